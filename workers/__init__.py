@@ -1,0 +1,1 @@
+"""Celery workers: they solve jobs, deliver webhooks and recover lost work."""
