@@ -1,0 +1,1 @@
+"""The `strongmatch` command."""
