@@ -1,10 +1,22 @@
 """The `strongmatch` command: its subcommands, each imported only when it is asked for."""
 
+import io
+import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
+from services.cli.exits import Exit, Failure
+
 _MODULE_OF_COMMAND = {
+    "solve": "solving",
+    "explain": "solving",
+    "check": "checking",
+    "convert": "making",
+    "generate": "making",
+    "template": "making",
+    "submit": "submitting",
     "serve": "service_commands",
     "api": "service_commands",
     "worker": "service_commands",
@@ -22,8 +34,27 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"services.cli.{_MODULE_OF_COMMAND[cmd_name]}"), cmd_name)
         return command
 
+    def invoke(self, ctx: click.Context) -> Any:
+        # A name that the terminal cannot show must not end the run.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            raise Failure("Interrupted.", Exit.INTERRUPTED) from None
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="strongmatch")
 def main() -> None:
-    """Allocate students to projects."""
+    """Allocate students to projects.
+
+    \b
+    Exit codes:
+        0  answered ("none exists" is an answer)
+        1  the service could not be used, or a job failed
+        2  bad input or usage
+        3  time ran out before a verdict
+        4  the allocation did not pass `check`
+      130  interrupted
+    """

@@ -1,0 +1,69 @@
+"""Rows of text from a delimited file, before anything is known of their meaning."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from services.formats.cells import visible
+from services.formats.headings import header_score
+from services.formats.reading import Origin
+
+Row = tuple[int, list[str]]
+
+_DELIMITERS = "\t;,|"
+_SAMPLE_ROWS = 40
+_SAMPLE_LETTERS = 200_000
+# A lecturer's whole ranking may stand in one cell. The csv module has only this process-wide setting.
+_LONGEST_CELL = 2**30
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty, each with its number and without its trailing blanks."""
+
+    origin: Origin
+    name: str
+    rows: list[Row]
+    is_sheet: bool = False
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def delimited_grid(text: str, name: str, origin: Origin) -> Grid:
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    text = visible(text)
+    if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:_SAMPLE_LETTERS], candidate))
+    origin.log.count_cells(text.count("\n"), origin)
+    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    rows: list[Row] = []
+    number = 0
+    try:
+        records = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+        for number, record in enumerate(records, 1):
+            if cells := trimmed([cell.strip() for cell in record]):
+                rows.append((number, cells))
+    except csv.Error:
+        origin.at(f"row {number + 1}").refuse(
+            "a quotation mark opens a cell but does not close it. Put the whole cell in quotes, and double those inside"
+        )
+    return Grid(origin, name, rows)
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
+    """The right delimiter reveals headings, and gives most rows the same width."""
+    records = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+    rows = [row for row in islice(filter(any, records), _SAMPLE_ROWS) if len(row) > 1]
+    if not rows:
+        return 0, 0, 0
+    [(width, count)] = Counter(map(len, rows)).most_common(1)
+    return max(header_score([cell.strip() for cell in row]) for row in rows[:10]), count, width

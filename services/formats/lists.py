@@ -1,0 +1,140 @@
+"""Several references in one cell: a tie, or a whole list in order."""
+
+import re
+
+from services.formats.cells import is_nothing, number
+from services.formats.reading import Preferences, quoted
+from services.formats.registers import Register
+
+_SEPARATOR = re.compile(r"([,;|\n>=/()\[\]])")
+_BETWEEN_CODES = re.compile(r"[\s:]+")
+_BETWEEN_TIED_CODES = re.compile(r"\b(?:and|or)\b|[\s:&+]")
+_SEPARATORS_IN_A_COMBINED_LABEL = 4
+_MOST_SEPARATORS_IN_A_LABEL = 16
+
+
+class UnreadableCell(ValueError):
+    pass
+
+
+def tidy(ties: list[list[str]]) -> Preferences:
+    return [tie[0] if len(tie) == 1 else tie for tie in ties if tie]
+
+
+class CellReader:
+    """Splits cells at separators, without breaking up a name that holds one, such as "Graphs, fast and slow"."""
+
+    def __init__(self, register: Register) -> None:
+        self.register = register
+        self.doubts: list[str] = []
+        labels = [label for label, _ in register.all_labels()]
+        inside = min(max((len(_SEPARATOR.findall(label)) for label in labels), default=0), _MOST_SEPARATORS_IN_A_LABEL)
+        self._reaches = [inside + _SEPARATORS_IN_A_COMBINED_LABEL] if inside else [0, _SEPARATORS_IN_A_COMBINED_LABEL]
+        self._names_have_spaces = any(" " in label for label in labels)
+
+    def names_any(self, cell: str) -> bool:
+        try:
+            return bool(self.ties(cell, ordered=False) if ">" not in cell else self.ties(cell, ordered=True))
+        except UnreadableCell:
+            return any(self.register.exactly(piece.strip()) for piece in _SEPARATOR.split(cell))
+
+    def ties(self, cell: str, *, ordered: bool) -> list[list[str]]:
+        """The ties of the cell, best first: one at most, unless `ordered`. Sets `doubts` for this cell."""
+        self.doubts = []
+        if (identity := self.register.exactly(cell)) is not None:
+            return [[identity]]
+        if self._is_blank(cell):
+            return []
+        if not ordered and (identity := self._find(cell)) is not None:
+            return [[identity]]
+        unknown = cell
+        for reach in self._reaches:
+            self.doubts = []
+            tokens, unknown = self._tokens(cell, reach, ordered)
+            if not unknown:
+                return self._grouped(tokens, cell, ordered)
+        if not ordered and (identity := self.register.by_leading_id(cell)) is not None:
+            self.doubts = [f"{quoted(cell)} was read as the {self.register.noun} {quoted(identity)}"]
+            return [[identity]]
+        raise UnreadableCell(self.register.why_not(unknown))
+
+    def _is_blank(self, text: str) -> bool:
+        return (is_nothing(text) or number(text) == 0) and self.register.find(text) is None
+
+    def _find(self, text: str) -> str | None:
+        identity = self.register.find(text)
+        if identity is not None and (doubt := self.register.doubt(text, identity)):
+            self.doubts.append(doubt)
+        return identity
+
+    def _tokens(self, cell: str, reach: int, ordered: bool) -> tuple[list[str | list[str]], str]:
+        """Separators, and between them lists of ids; then the first piece that names nothing, if any."""
+        parts = _SEPARATOR.split(cell)
+        tokens: list[str | list[str]] = []
+        start = 0
+        while start < len(parts):
+            piece = parts[start].strip()
+            if start % 2:
+                tokens.append(parts[start])
+            elif piece:
+                start, found = self._longest_name(parts, start, reach)
+                found = found or self._codes(piece, ordered)
+                if not found and (identity := self._find(piece)) is not None:
+                    found = [identity]
+                if not found:
+                    return tokens, piece if any(isinstance(token, list) for token in tokens) or len(
+                        cell
+                    ) > 200 else cell
+                tokens.append(found)
+            start += 1
+        return tokens, ""
+
+    def _longest_name(self, parts: list[str], start: int, reach: int) -> tuple[int, list[str]]:
+        for end in range(min(start + 2 * reach, len(parts) - 1), start, -2):
+            text = "".join(parts[start : end + 1]).strip()
+            closed = text.count("(") == text.count(")") and text.count("[") == text.count("]")
+            if closed and (parts[end].strip() or parts[end - 1] in ")]") and (identity := self._find(text)):
+                return end, [identity]
+        return start, []
+
+    def _codes(self, piece: str, ordered: bool) -> list[str]:
+        """One name, or ids with only spaces between them. Plain words are not split if names may have spaces."""
+        if (identity := self.register.exactly(piece)) is not None:
+            return [identity]
+        codes = list(filter(None, (_BETWEEN_CODES if ordered else _BETWEEN_TIED_CODES).split(piece)))
+        if self._names_have_spaces and any(code.isalpha() and len(code) > 2 for code in codes):
+            return []
+        found = [identity for code in codes if (identity := self.register.exactly(code)) is not None]
+        return found if len(found) == len(codes) else []
+
+    def _grouped(self, tokens: list[str | list[str]], cell: str, ordered: bool) -> list[list[str]]:
+        if not ordered:
+            if ">" in tokens:
+                raise UnreadableCell(
+                    f"{quoted(cell)} is an order, but the {self.register.noun}s of one choice are tied"
+                )
+            return [[identity for token in tokens if isinstance(token, list) for identity in token]]
+        ties: list[list[str]] = []
+        bracketed = joined = False
+        for token in tokens:
+            if isinstance(token, list):
+                for identity in token:
+                    if ties and (bracketed or joined):
+                        ties[-1].append(identity)
+                    else:
+                        ties.append([identity])
+                    joined = False
+            elif token in "()[]":
+                if bracketed == (token in "(["):
+                    raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
+                bracketed = not bracketed
+                ties.extend([[]] if bracketed else [])
+            else:
+                joined = token in "=/"
+        if bracketed:
+            raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
+        if len(ties) == 1 and cell[0] == "[" and len(ties[0]) > 1:
+            raise UnreadableCell(
+                f"{quoted(cell)} may be a list or a tie. Remove the brackets, or use round ones for a tie"
+            )
+        return ties

@@ -1,0 +1,81 @@
+"""Formats with no header: Glasgow's and Cooper's single file, and Morey's three."""
+
+import re
+
+from services.formats.cells import number, visible
+from services.formats.grids import Grid, Row
+from services.formats.reading import Origin, counted
+from services.formats.tables import Table
+
+_COUNTS = re.compile(r"\s*(\d{1,9})[^\S\n]+(\d{1,9})[^\S\n]+(\d{1,9})[^\S\n]*(?:\n|\Z)")
+_FIELD_END = re.compile(r"\s*:\s*|\s+")
+_HEADINGS = {
+    "students": ["Student", "Preferences"],
+    "projects": ["Project", "Capacity", "Lecturer"],
+    "lecturers": ["Lecturer", "Capacity", "Preferences"],
+}
+_HEADINGS_WITH_QUOTAS = {
+    "students": _HEADINGS["students"],
+    "projects": ["Project", "Lower quota", "Capacity", "Lecturer"],
+    "lecturers": ["Lecturer", "Lower quota", "Target", "Capacity", "Preferences"],
+}
+
+
+def starts_with_counts(text: str) -> bool:
+    return bool(_COUNTS.match(text))
+
+
+def counted_tables(text: str, name: str, origin: Origin) -> dict[str, Table]:
+    """A line of three counts, then a line for each student, project and lecturer. Notes may follow a blank line."""
+    numbered = enumerate(visible(text).split("\n"), 1)
+    first, *lines = [(line_number, line.strip()) for line_number, line in numbered if line.strip()]
+    counts = dict(zip(_HEADINGS, map(int, first[1].split()), strict=True))
+    total = sum(counts.values())
+    promised = f"line {first[0]} promises " + ", ".join(counted(count, role[:-1]) for role, count in counts.items())
+    if len(lines) < total or not all(counts.values()):
+        origin.refuse(f"{promised}, but {counted(len(lines), 'line')} follow")
+    if len(lines) > total and (lines[total][0] == lines[total - 1][0] + 1 or lines[total][1][0].isdigit()):
+        origin.at(f"row {lines[total][0]}").refuse(f"{promised}, and this line is one too many")
+    first_project = lines[counts["students"]][1]
+    with_quotas = ":" in first_project and len(_FIELD_END.split(first_project)) == 4
+    origin.note("Cooper's text format, whose targets are not used" if with_quotas else "Glasgow's text format")
+    tables, start = {}, 0
+    for role, headings in (_HEADINGS_WITH_QUOTAS if with_quotas else _HEADINGS).items():
+        rows = [(line_number, _fields(line, headings)) for line_number, line in lines[start : start + counts[role]]]
+        tables[role] = _complete_table(Grid(origin, name, rows), headings, f" ({promised})")
+        start += counts[role]
+    return tables
+
+
+def positional_table(grid: Grid, role: str) -> Table | None:
+    """A file with no header, its columns in Morey's order. None if it cannot be that."""
+    if role not in _HEADINGS:
+        return None
+    headings = _HEADINGS[role]
+    spaced = all(len(cells) == 1 for _, cells in grid.rows)
+    rows = [(row_number, _fields(cells[0], headings)) for row_number, cells in grid.rows] if spaced else grid.rows
+    width = max(len(cells) for _, cells in rows)
+    if width < 2 or (role != "students" and number([*rows[0][1], ""][1]) is None):
+        return None
+    table = _complete_table(Grid(grid.origin, grid.name, rows), headings[:width], "")
+    order = ", ".join(headings[:width]).lower()
+    table.remarks.append(f"with no header, the columns are {order}")
+    if not spaced:
+        grid.origin.warn(
+            "no_header", "A table has no header that is known, so its columns were read by position.", order
+        )
+    return table
+
+
+def _fields(line: str, headings: list[str]) -> list[str]:
+    is_list = headings[-1] == "Preferences"
+    return [field for field in _FIELD_END.split(line, maxsplit=len(headings) - 1 if is_list else 0) if field]
+
+
+def _complete_table(grid: Grid, headings: list[str], hint: str) -> Table:
+    is_list = headings[-1] == "Preferences"
+    rows: list[Row] = grid.rows
+    for row_number, cells in rows:
+        if len(cells) < len(headings) - is_list or (len(cells) > len(headings) and not is_list):
+            grid.origin.at(f"row {row_number}").refuse(f"expected {', '.join(headings).lower()}{hint}")
+    return Table(grid, headings, rows)

@@ -1,0 +1,121 @@
+"""What lecturers think of students, in a table of its own or beside the lecturers or projects."""
+
+import re
+
+from services.formats.choices import Choices
+from services.formats.draft import Draft
+from services.formats.headings import LECTURER, PROJECT
+from services.formats.identities import Identities, naming
+from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
+from services.formats.reading import Preferences, counted, quoted
+from services.formats.students import has_pairs, read_merit, take_merit
+from services.formats.tables import Table, mostly
+
+
+def read_rankings(table: Table, draft: Draft) -> None:
+    """A table that holds rankings and nothing else."""
+    noun = _owner_noun(table, draft)
+    if noun is None:
+        identities = Identities(table, "student")
+        found = _read_student_rows(table, identities, identities.refer(draft.students), draft)
+    else:
+        owners = Identities(table, noun, subject=not table.all_of(*naming("student")))
+        found = read_rankings_beside(table, owners, owners.refer(draft.register(noun)), draft)
+    if not found:
+        table.origin.refuse(
+            'no rankings were found. Use the columns "Lecturer", "Student" and "Rank"; or "Lecturer", "Rank 1", '
+            '"Rank 2" and so on; or "Student" and "Grade"; or a matrix of students and lecturers'
+        )
+    table.report("rankings of the students")
+
+
+def _owner_noun(table: Table, draft: Draft) -> str | None:
+    """Whom the rows belong to: a "lecturer", a "project", or None if they are students."""
+    named = [noun for noun in ("project", "lecturer") if table.all_of(*naming(noun))]
+    if table.all_of(*naming("student")):
+        return named[0] if named and has_pairs(table, *named) else None
+    if named:
+        return named[-1]
+    ids = table.sample(next((column for column in table.unused() if table.meanings[column].kind != "time"), 0))
+    fitting = [
+        noun for noun in ("student", "lecturer", "project") if mostly(map(bool, map(draft.register(noun).find, ids)))
+    ]
+    if len(fitting) > 1 and fitting[0] == "student":
+        if table.all_of("place", "list"):
+            return fitting[1]
+        rows_and_columns = (len(table), len(headed_by(table, draft.students)))
+        if rows_and_columns[1] and rows_and_columns.count(len(draft.students)) != 1:
+            table.origin.refuse(
+                'the rows could be students or lecturers. Head the first column "Student" or "Lecturer"'
+            )
+        return fitting[1] if rows_and_columns[1] == len(draft.students) else None
+    return fitting[0] if fitting and fitting[0] != "student" else None
+
+
+def read_rankings_beside(table: Table, owners: Identities, ids: list[str], draft: Draft) -> bool:
+    """The rankings in a table whose rows are lecturers or projects. Returns whether it has any."""
+    students = [column for column in table.all_of(*naming("student")) if column not in table.used]
+    if students and (value := table.take(*VALUE_KINDS, sole="the rank of the student")) is not None:
+        ranked = Identities(table, "student", subject=False).refer(draft.students, optional=True)
+        lists = paired_lists(table, ids, ranked, value, draft, judge="lecturer")
+    elif is_matrix(table, columns := headed_by(table, draft.students), draft.students, draft.matrix):
+        by_row = Matrix(table, columns, draft, judge="lecturer", noun="student").by_row()
+        lists = {owner: by_row[row] for owner, row in owners.latest_rows(ids).items()}
+    else:
+        choices = Choices(table, draft.students)
+        rows = owners.latest_rows(ids)
+        if choices or not mostly(map(str.isdigit, draft.students.entries)):
+            choices.warn_of_unread()
+        if not choices:
+            return False
+        lists = {owner: choices.of_row(row) for owner, row in rows.items()}
+    _give(table, owners.noun, lists, draft)
+    return True
+
+
+def _read_student_rows(table: Table, identities: Identities, students: list[str], draft: Draft) -> bool:
+    noun, columns = _judges(table, draft)
+    if columns:
+        matrix = Matrix(table, columns, draft, judge="lecturer", noun=noun)
+        _give(table, noun, matrix.by_column(identities.blank_superseded(students)), draft)
+        return True
+    merit = take_merit(table)
+    read_merit(table, merit, identities.latest_rows(students).items(), draft)
+    return merit is not None
+
+
+def _judges(table: Table, draft: Draft) -> tuple[str, dict[int, str]]:
+    """Whether the columns are lecturers or projects, which may have the same ids, and which ones they are."""
+    lecturers, projects = headed_by(table, draft.lecturers), headed_by(table, draft.projects)
+    as_projects = {column: draft.projects.entries[project]["lecturer"] for column, project in projects.items()}
+    if len(projects) > len(lecturers):
+        return "project", projects
+    if len(projects) < len(lecturers) or as_projects == lecturers:
+        return "lecturer", lecturers
+    corner = table.headings[min(table.used)].lower()
+    if re.search(PROJECT, corner):
+        return "project", projects
+    if not re.search(LECTURER, corner) and len(draft.lecturers) in (len(draft.projects), *range(len(lecturers))):
+        table.origin.refuse(
+            "the columns could be lecturers or projects. "
+            'Head the first column "Student / Lecturer" or "Student / Project"'
+        )
+    return "lecturer", lecturers
+
+
+def _give(table: Table, noun: str, lists: dict[str, Preferences], draft: Draft) -> None:
+    """A project's ranking becomes its lecturer's, who can have only one."""
+    given = {owner: preferences for owner, preferences in lists.items() if preferences}
+    for owner, preferences in given.items():
+        lecturer = str(draft.projects.entries[owner]["lecturer"]) if noun == "project" else owner
+        earlier = draft.lecturers.entries[lecturer].setdefault("preferences", preferences)
+        if isinstance(earlier, list) and _as_sets(earlier) != _as_sets(preferences):
+            table.origin.fault(
+                f"the ranking of the {noun} {quoted(owner)} differs from another for the lecturer {quoted(lecturer)}. "
+                "A lecturer has one ranking for all their projects: give it once, by lecturer"
+            )
+    table.remarks.append(f"students are ranked for {counted(len(given), noun)}")
+
+
+def _as_sets(preferences: Preferences) -> list[set[str]]:
+    return [{tie} if isinstance(tie, str) else set(tie) for tie in preferences]

@@ -1,0 +1,118 @@
+"""What goes into a reader, what comes out, and the log that it keeps on the way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NoReturn
+
+from solver_core import Cohort, Fault
+
+Scale = Literal["ranks", "scores"]
+Preferences = list[str | list[str]]
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_PAIRS = 20_000_000
+_MAX_FAULTS = 100
+_MAX_EXAMPLES = 5
+_BYTES_PER_CELL = 16
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file: its name, which messages quote, and its content."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A cohort as JSON and as an object, what was understood, and what deserves a second look."""
+
+    document: dict[str, Any]
+    notes: list[str]
+    warnings: list[dict[str, Any]]
+    cohort: Cohort
+
+
+class InputError(ValueError):
+    """Files that cannot be read. Each fault names the file, the place in it and the cause."""
+
+    def __init__(self, faults: Sequence[Fault], *, too_large: bool = False) -> None:
+        super().__init__("\n".join(fault.detail for fault in faults))
+        self.faults = list(faults)
+        self.too_large = too_large
+
+
+class Log:
+    """Collects the notes, warnings and faults of one reading, and holds it to its limits."""
+
+    def __init__(self, max_unpacked_bytes: int = MAX_UNPACKED_BYTES) -> None:
+        self.notes: list[str] = []
+        self.warnings: dict[str, dict[str, Any]] = {}
+        self.faults: list[Fault] = []
+        self._max_unpacked_bytes = max_unpacked_bytes
+        self._unpacked_bytes = 0
+        self._cells = 0
+
+    def warn(self, kind: str, message: str, example: str) -> None:
+        warning = self.warnings.setdefault(kind, {"kind": kind, "message": message, "count": 0, "examples": []})
+        warning["count"] += 1
+        if len(warning["examples"]) < _MAX_EXAMPLES:
+            warning["examples"].append(example)
+
+    def stop_if_faulty(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def count_unpacked(self, size: int, origin: "Origin") -> None:
+        self._unpacked_bytes += size
+        if self._unpacked_bytes > self._max_unpacked_bytes:
+            origin.too_large(f"it unpacks to more than the limit of {self._max_unpacked_bytes:,} bytes")
+
+    def count_cells(self, cells: int, origin: "Origin") -> None:
+        self._cells += cells
+        limit = self._max_unpacked_bytes // _BYTES_PER_CELL
+        if self._cells > limit:
+            origin.too_large(f"the tables span more than the limit of {limit:,} cells")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file or a sheet, as the subject of what is written in the log."""
+
+    label: str
+    pointer: str
+    log: Log
+
+    def at(self, place: str) -> "Origin":
+        return Origin(f"{self.label}, {place}", self.pointer, self.log)
+
+    def note(self, text: str) -> None:
+        self.log.notes.append(f"{self.label}: {text}.")
+
+    def warn(self, kind: str, message: str, detail: str) -> None:
+        self.log.warn(kind, message, f"{self.label}: {detail}")
+
+    def fault(self, cause: str, pointer: str | None = None) -> None:
+        """Record a fault and read on, so that many are reported at once."""
+        stop = "" if cause.endswith((".", "?")) else "."
+        self.log.faults.append(Fault(pointer or self.pointer, f"{self.label}: {cause}{stop}"))
+        if len(self.log.faults) >= _MAX_FAULTS:
+            raise InputError(self.log.faults)
+
+    def refuse(self, cause: str, pointer: str | None = None) -> NoReturn:
+        self.fault(cause, pointer)
+        raise InputError(self.log.faults)
+
+    def too_large(self, cause: str) -> NoReturn:
+        raise InputError([Fault(self.pointer, f"{self.label}: {cause}.")], too_large=True)
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """A user's text for a message: in quotes, on one line, printable and short."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:limit])
+    return f'"{shown}{"..." if len(text) > limit else ""}"'
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

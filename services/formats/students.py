@@ -1,0 +1,159 @@
+"""The students' tables: who they are, what they prefer, and a rank or grade that all lecturers share."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from services.formats.cells import identifier, number
+from services.formats.choices import Choices
+from services.formats.draft import Draft
+from services.formats.headings import stated_scale
+from services.formats.identities import Identities, naming
+from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
+from services.formats.reading import Preferences, counted, quoted
+from services.formats.tables import Table, mostly
+
+# A+, A, A-, or a scale in bands such as A1 to A5, B1 to B3.
+_LETTER_GRADE = re.compile(r"([A-HU]) ?([-+*−]?|[1-9])", re.IGNORECASE)
+_LETTER_STEPS = {"*": 0, "+": 0, "": 1, "-": 2, "−": 2}
+
+
+def has_pairs(table: Table, *nouns: str) -> bool:
+    """Whether each row is a student, a project or lecturer, and a number."""
+    others = [kind for noun in nouns for kind in naming(noun)]
+    return bool(table.all_of(*others) and table.all_of(*VALUE_KINDS)) and not table.all_of("place")
+
+
+def read_roster(table: Table, draft: Draft) -> None:
+    identities = Identities(table, "student")
+    ids = identities.define(draft.students)
+    merit = take_merit(table)
+    read_merit(table, merit, identities.latest_rows(ids).items(), draft)
+    table.report(f"a list of {counted(len(draft.students), 'student')}")
+
+
+def read_preferences(table: Table, draft: Draft) -> None:
+    """Read these after the projects, and after the roster if there is one."""
+    if _has_projects_as_rows(table, draft):
+        lists = _read_sideways(table, draft)
+    elif has_pairs(table, "project"):
+        lists = _read_pairs(table, draft)
+    else:
+        lists = _read_row_each(table, draft)
+    for student, preferences in lists.items():
+        draft.students.entries[student]["preferences"] = preferences
+    table.report(f"the preferences of {counted(len(lists), 'student')}")
+    for student in draft.students.entries:
+        if not lists.get(student):
+            table.origin.warn("no_choices", "A student has no choices, and will get no project.", quoted(student))
+
+
+def _students_of(identities: Identities, draft: Draft) -> list[str]:
+    return identities.refer(draft.students) if draft.students else identities.define(draft.students)
+
+
+def _read_pairs(table: Table, draft: Draft) -> dict[str, Preferences]:
+    projects = Identities(table, "project", subject=False).refer(draft.projects, optional=True)
+    students = _students_of(Identities(table, "student"), draft)
+    value = table.take(*VALUE_KINDS, sole="the rank of the project")
+    assert value is not None
+    lists = paired_lists(table, students, projects, value, draft, judge="student")
+    read_merit(table, take_merit(table), ((student, row) for row, student in enumerate(students)), draft)
+    return lists
+
+
+def _read_row_each(table: Table, draft: Draft) -> dict[str, Preferences]:
+    identities = Identities(table, "student")
+    students = _students_of(identities, draft)
+    columns = headed_by(table, draft.projects)
+    of_row: Callable[[int], Preferences]
+    if is_matrix(table, columns, draft.projects, draft.matrix):
+        of_row = Matrix(table, columns, draft, judge="student", noun="project").by_row().__getitem__
+        choices = None
+    elif choices := Choices(table, draft.projects):
+        of_row = choices.of_row
+    else:
+        headings = ", ".join(quoted(heading, 30) for heading in table.headings[:8] if heading)
+        table.origin.refuse(
+            f'no preferences were found under {headings}. Head the columns "Choice 1", "Choice 2" and so on, '
+            'or with the ids of projects, or give a row for each pair under "Student", "Project" and "Rank"'
+        )
+    merit = take_merit(table)
+    rows = identities.latest_rows(students)
+    read_merit(table, merit, rows.items(), draft)
+    if choices:
+        choices.warn_of_unread()
+    return {student: of_row(row) for student, row in rows.items()}
+
+
+def _has_projects_as_rows(table: Table, draft: Draft) -> bool:
+    if table.all_of(*naming("student"), "place", "list"):
+        return False
+    first = table.unused()[0]
+    if table.meanings[first].kind not in naming("project") and headed_by(table, draft.projects):
+        return False
+    return mostly(draft.projects.find(cell) is not None for cell in table.sample(first)) and not has_pairs(
+        table, "project"
+    )
+
+
+def _read_sideways(table: Table, draft: Draft) -> dict[str, Preferences]:
+    identities = Identities(table, "project")
+    projects = identities.refer(draft.projects)
+    if not draft.students:
+        for column, heading in enumerate(table.headings):
+            if heading and column not in table.used and table.meanings[column].kind in ("", "numbered", "place"):
+                draft.students.define(identifier(heading))
+    columns = headed_by(table, draft.students)
+    if not columns:
+        table.origin.refuse("the rows are projects, but no column is headed by a student")
+    table.remarks.append("the rows are projects and the columns students")
+    matrix = Matrix(table, columns, draft, judge="student", noun="student")
+    return matrix.by_column(identities.blank_superseded(projects))
+
+
+def take_merit(table: Table) -> int | None:
+    column = table.take("rank", sole="the rank that all lecturers share")
+    return table.take("grade", sole="the grade that ranks the students") if column is None else column
+
+
+def read_merit(table: Table, column: int | None, rows: Iterable[tuple[str, int]], draft: Draft) -> None:
+    """Make the column the ranking of every lecturer who gives none. A student with a blank is left out of it."""
+    if column is None:
+        return
+    if draft.ranking:
+        table.origin.refuse(f"{table.named(column)} ranks the students, and so does another table. Remove one of them")
+    keys, direction = _merit_keys(table, column)
+    of_student: dict[str, float] = {}
+    for student, row in rows:
+        key = keys.get(table.columns[column][row])
+        if key is not None and of_student.setdefault(student, key) != key:
+            table.at(row, column).fault(f"an earlier row gives {quoted(student)} another value")
+    draft.ranking = in_order((key, student) for student, key in of_student.items())
+    table.remarks.append(
+        f"{table.named(column)} ranks the students for every lecturer who gives no ranking, {direction}"
+    )
+
+
+def _merit_keys(table: Table, column: int) -> tuple[dict[str, float], str]:
+    cells = table.columns[column]
+    if mostly(bool(_LETTER_GRADE.fullmatch(cell)) for cell in table.sample(column)):
+        letters = {cell: found for cell in set(cells) if (found := _LETTER_GRADE.fullmatch(cell))}
+        for row, cell in enumerate(cells):
+            if cell and cell not in letters:
+                table.at(row, column).fault(f"{quoted(cell)} is not a letter grade like the others")
+        steps = {
+            cell: int(found[2]) if found[2].isdigit() else _LETTER_STEPS[found[2]] for cell, found in letters.items()
+        }
+        return {cell: 10.0 * ord(found[1].upper()) + steps[cell] for cell, found in letters.items()}, "A first"
+    values = table.numbers([column])
+    stated = stated_scale(table.headings[column])
+    if stated == "ranks" or (not stated and table.meanings[column].kind == "rank"):
+        return values, "lowest first"
+    if (
+        not stated
+        and "gpa" not in table.headings[column].lower()
+        and all(1 <= (number(cell) or 0) <= 6 for cell in values)
+    ):
+        message = 'Higher grades were taken to be better. If 1 is the best grade, head the column "Grade (1 is best)".'
+        table.origin.warn("grade_direction", message, table.named(column))
+    return {cell: -value for cell, value in values.items()}, "highest first"
