@@ -1,1 +1,1 @@
-"""Celery workers: they solve jobs, deliver webhooks and recover lost work."""
+"""The two processes of a worker: the Celery solver, and the courier that sweeps the store and sends webhooks."""

@@ -1,0 +1,86 @@
+"""The app factory: the one place where the API's parts are wired together."""
+
+import time
+
+from flask import Flask, Response, g, request
+from werkzeug.routing import BaseConverter
+
+from services import logs, web
+from services.api import access, batches, checks, jobs, openapi, operations, problems, results
+from services.api.appeals import AppealsCache
+from services.api.context import EXTENSION, Service
+from services.api.turns import Turns
+from services.api.waiting import WaitingRoom
+from services.jobs.connection import Connection
+from services.jobs.keys import Keys
+from services.jobs.outbox import Outbox
+from services.jobs.queue import Nudger
+from services.jobs.store import Store
+from services.settings import Settings
+
+
+class _AnyText(BaseConverter):
+    """An id in a path: it may hold slashes, even at its ends, and line breaks."""
+
+    regex = r"[\s\S]+"
+    part_isolating = False
+
+
+def create_app(
+    settings: Settings, *, exposed: bool = False, connection: Connection | None = None, nudger: Nudger | None = None
+) -> Flask:
+    """Nothing connects until the first request, so the app can be built before the server forks."""
+    connection = connection or Connection.open(settings.store_url())
+    store = Store(connection)
+    turns = Turns()
+    app = Flask(__name__, static_folder=None)
+    app.extensions[EXTENSION] = Service(
+        settings=settings,
+        exposed=exposed,
+        connection=connection,
+        store=store,
+        keys=Keys(connection),
+        outbox=Outbox(connection),
+        nudger=nudger or Nudger(connection, settings.store_url()),
+        waiting=WaitingRoom(connection, settings.max_waiting_clients),
+        appeals=AppealsCache(store, turns),
+        turns=turns,
+    )
+    # One byte over, so that a body sent in chunks is seen to pass the limit instead of being cut at it.
+    app.config.update(MAX_CONTENT_LENGTH=settings.max_body_bytes + 1, MAX_FORM_MEMORY_SIZE=None, MAX_FORM_PARTS=100)
+    app.url_map.merge_slashes = False
+    app.url_map.converters["text"] = _AnyText
+
+    app.before_request(_start_clock)
+    app.before_request(access.admit)
+    app.after_request(_finish)
+    api = openapi.create_api(app)
+    for resource in (jobs, results, batches, checks, operations):
+        api.register_blueprint(resource.blueprint)
+    app.register_blueprint(web.blueprint)
+    problems.register(app)
+    return app
+
+
+def _start_clock() -> None:
+    g.started = time.monotonic()
+
+
+def _finish(response: Response) -> Response:
+    response.headers.setdefault("X-Content-Type-Options", "nosniff")
+    if request.path.startswith("/v1/"):
+        response.headers["Cache-Control"] = "no-store"
+        # The route's pattern stands for the path, and the query is left out: either may name a student.
+        ids = request.view_args or {}
+        log = logs.debug if request.method == "GET" and response.status_code < 400 else logs.info
+        log(
+            "request",
+            method=request.method,
+            route=request.url_rule and request.url_rule.rule,
+            status=response.status_code,
+            key=g.get("owner"),
+            job=ids.get("job_id", "")[:32] or None,
+            batch=ids.get("batch_id", "")[:32] or None,
+            seconds=round(time.monotonic() - g.started, 3),
+        )
+    return response

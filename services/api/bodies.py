@@ -1,0 +1,93 @@
+"""Reads the body of a request: JSON, or a form with a coordinator's files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from flask import request
+from marshmallow import Schema
+from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from services import jsontext, schemas
+from services.api.context import service
+from services.api.problems import Problem, invalid
+from services.formats import Reading, Source, read_cohort
+from solver_core import Fault
+
+TABLE_FIELDS = ("students", "projects", "lecturers", "rankings")
+TEXT_FIELDS = ("matrix", "encoding", "name")
+JSON_FIELDS = ("options", "webhook", "metadata")
+MATRIX_KINDS = ("ranks", "scores")
+
+
+def is_form() -> bool:
+    return request.mimetype == "multipart/form-data"
+
+
+@contextmanager
+def json_body(schema: Schema) -> Iterator[dict[str, Any]]:
+    """The validated body. Large ones take turns, once they have arrived, for as long as the block runs."""
+    if not request.is_json:
+        raise Problem(415, "Send the body as JSON, with the header `Content-Type: application/json`.")
+    data = request.get_data(cache=False)
+    if len(data) > service().settings.max_body_bytes:
+        raise RequestEntityTooLarge
+    with service().turns.for_bytes(len(data)):
+        yield schemas.load(schema, _parse(data, ""), service().settings)
+
+
+@contextmanager
+def form_body(schema: Schema) -> Iterator[tuple[dict[str, Any], Reading]]:
+    """The body that the form stands for, and how its files were read."""
+    settings = service().settings
+    if faults := list(_faults_of_form()):
+        raise invalid(faults)
+    text = {name: value for name, value in request.form.items() if value.strip()}
+    body = {name: _parse(text[name], f"/{name}") for name in JSON_FIELDS if name in text}
+    reading_options: dict[str, Any] = {name: text.get(name) for name in ("matrix", "encoding")}
+    reading_options |= {table: next(iter(_sources(table)), None) for table in TABLE_FIELDS}
+    with service().turns.for_upload():
+        reading = read_cohort(
+            _sources("file"),
+            **reading_options,
+            max_unpacked_bytes=settings.max_unpacked_bytes,
+            max_pairs=settings.max_pairs,
+        )
+        body["cohort"] = reading.document | ({"name": text["name"]} if "name" in text else {})
+        yield schemas.load(schema, body, settings), reading
+
+
+def _parse(data: bytes | str, pointer: str) -> Any:
+    try:
+        return jsontext.parse(data)
+    except ValueError as error:
+        raise invalid([Fault(pointer, f"This is not valid JSON: {error}.")]) from None
+
+
+def _uploads(name: str) -> list[FileStorage]:
+    """A browser sends a file input that was left empty as a part with no name."""
+    return [upload for upload in request.files.getlist(name) if upload.filename]
+
+
+def _sources(name: str) -> list[Source]:
+    return [Source(str(upload.filename), upload.read()) for upload in _uploads(name)]
+
+
+def _faults_of_form() -> Iterator[Fault]:
+    file_fields, text_fields = ("file", *TABLE_FIELDS), (*TEXT_FIELDS, *JSON_FIELDS)
+    messages: dict[str, str] = {}
+    for name in (*request.files, *request.form):
+        if name not in file_fields and name not in text_fields:
+            messages[name] = f"Unknown field. The fields are {', '.join(file_fields + text_fields)}."
+        elif name in text_fields and name in request.files:
+            messages[name] = "Must be text, not a file."
+        elif name in file_fields and request.form.get(name):
+            messages[name] = f"Must be a file. With curl, write -F {name}=@PATH."
+        elif name != "file" and len(_uploads(name)) + len(request.form.getlist(name)) > 1:
+            messages[name] = "Must be given only once."
+    if request.form.get("matrix", "").strip() and request.form["matrix"] not in MATRIX_KINDS:
+        messages["matrix"] = f"Must be one of: {', '.join(MATRIX_KINDS)}."
+    if not messages and not any(map(_uploads, file_fields)):
+        messages["file"] = "The form holds no file. Send `file`, or `students` and `projects`."
+    return schemas.faults_of(messages)

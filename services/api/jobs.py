@@ -1,0 +1,81 @@
+"""Routes for jobs."""
+
+from typing import Any
+
+from flask import Response
+
+from services.api import answers, records
+from services.api.bodies import form_body, is_form, json_body
+from services.api.context import answer, origin, owner, service
+from services.api.openapi import JOB_FORM, Routes
+from services.api.problems import Problem
+from services.api.queries import JobListQuery, SubmitQuery, WaitQuery
+from services.formats import Reading
+from services.jobs.documents import describe
+from services.jobs.records import Job, Status
+from services.schemas import JobRequestSchema
+
+blueprint = Routes("jobs", "/v1/jobs")
+_REQUEST = JobRequestSchema()
+
+
+@blueprint.operation(
+    "POST",
+    "",
+    {202: answers.JobSchema, 200: answers.ValidationSchema},
+    query=SubmitQuery,
+    body={"application/json": JobRequestSchema, "multipart/form-data": JOB_FORM},
+)
+def submit_job(query: dict[str, Any]) -> Response:
+    """Submit a cohort, as JSON or as files"""
+    if is_form():
+        with form_body(_REQUEST) as (body, reading):
+            return _submit(body, reading, query["validate_only"])
+    with json_body(_REQUEST) as body:
+        return _submit(body, Reading(body["cohort"].document, [], []), query["validate_only"])
+
+
+def _submit(body: dict[str, Any], reading: Reading, validate_only: bool) -> Response:
+    if validate_only:
+        return answer(records.validation(body, warnings=reading.warnings, notes=reading.notes))
+    job = records.new_job(body, warnings=reading.warnings)
+    return records.accepted(*service().store.submit_job(job, records.submitter()))
+
+
+@blueprint.operation("GET", "", {200: answers.JobPageSchema}, query=JobListQuery)
+def list_jobs(query: dict[str, Any]) -> Response:
+    """List your jobs, newest first"""
+    return records.listing(Job, query)
+
+
+@blueprint.operation("GET", "/<job_id>", {200: answers.JobSchema}, 429, query=WaitQuery)
+def get_job(query: dict[str, Any], job_id: str) -> Response:
+    """Read a job, or wait for it to end"""
+    return records.show(Job, job_id, query["wait"])
+
+
+@blueprint.operation("POST", "/<job_id>/cancel", {200: answers.JobSchema}, 409)
+def cancel_job(job_id: str) -> Response:
+    """Stop a job that has not ended"""
+    job = service().store.cancel(Job, job_id, owner())
+    if job.status is not Status.CANCELLED:
+        raise Problem(409, f"This job has already {job.status}, so it cannot be cancelled.")
+    return answer(describe(job, origin()))
+
+
+@blueprint.operation("DELETE", "/<job_id>", {204: None})
+def delete_job(job_id: str) -> Response:
+    """Erase a job and all its data, stopping it if need be"""
+    return records.delete(Job, job_id)
+
+
+@blueprint.operation("GET", "/<job_id>/deliveries", {200: answers.DeliveriesSchema})
+def list_job_deliveries(job_id: str) -> Response:
+    """List the attempts to deliver a job's webhook"""
+    return records.deliveries(Job, job_id)
+
+
+@blueprint.operation("POST", "/<job_id>/deliveries", {202: answers.DeliveriesSchema}, 409)
+def resend_job_webhook(job_id: str) -> Response:
+    """Send a job's webhook again"""
+    return records.send_again(Job, job_id)

@@ -1,0 +1,149 @@
+"""Builds the OpenAPI document from the routes and their schemas."""
+
+from collections.abc import Callable, Mapping
+from http import HTTPStatus
+from importlib.metadata import version
+from typing import Any
+
+from flask import Flask, Response
+from flask_smorest import Api, Blueprint
+from marshmallow import Schema
+
+from services.api.answers import ProblemSchema
+from services.api.bodies import JSON_FIELDS, MATRIX_KINDS, TABLE_FIELDS
+from services.api.problems import MEDIA_TYPE
+from services.api.records import LONGEST_IDEMPOTENCY_KEY
+from services.schemas import CohortField
+
+View = Callable[..., Response]
+
+TEXT = {"type": "string"}
+BINARY = {"type": "string", "format": "binary"}
+COHORT = {"application/json": {"$ref": "#/components/schemas/Cohort"}}
+JOB_FORM = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {
+        "file": {"type": "array", "items": BINARY},
+        **dict.fromkeys(TABLE_FIELDS, BINARY),
+        "matrix": {"type": "string", "enum": list(MATRIX_KINDS)},
+        "encoding": TEXT,
+        "name": TEXT,
+        **{name: {"type": "string", "description": "JSON text"} for name in JSON_FIELDS},
+    },
+}
+
+_IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "description": "A request that repeats this key gets the first answer, and makes no new job.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST_IDEMPOTENCY_KEY},
+}
+_EXAMPLE_COHORT = {
+    "students": [{"id": "s1", "preferences": [["p1", "p2"]]}, {"id": "s2", "preferences": ["p1"]}],
+    "projects": [{"id": "p1", "lecturer": "l1"}, {"id": "p2", "lecturer": "l2"}],
+    "lecturers": [{"id": "l1", "preferences": ["s2", "s1"]}, {"id": "l2"}],
+}
+
+
+def _cohort_schema() -> dict[str, Any]:
+    """Written out, because a cohort is validated by the solver's own reader and not field by field."""
+    an_id = {"type": ["string", "integer"]}
+    name = {"type": ["string", "null"]}
+    capacity = {"type": ["integer", "null"], "minimum": 0}
+    ranked = {
+        "type": ["array", "null"],
+        "description": "Best first. An inner list is a tie.",
+        "items": {"anyOf": [an_id, {"type": "array", "items": an_id}]},
+    }
+
+    def record(required: list[str], **properties: Any) -> dict[str, Any]:
+        return {"type": "object", "required": required, "properties": properties, "additionalProperties": False}
+
+    def table(**properties: Any) -> dict[str, Any]:
+        return {"type": "array", "items": record(["id"], id=an_id, name=name, **properties)}
+
+    return record(
+        ["students", "projects"],
+        name=name,
+        students=table(preferences=ranked),
+        projects=table(lecturer=an_id, capacity=capacity),
+        lecturers=table(capacity=capacity, preferences=ranked),
+        ranking=ranked,
+    ) | {"examples": [_EXAMPLE_COHORT]}
+
+
+def _content(schemas: Any) -> dict[str, Any]:
+    by_type = schemas if isinstance(schemas, Mapping) else {"application/json": schemas}
+    return {"content": {media_type: {"schema": schema} for media_type, schema in by_type.items()}} if schemas else {}
+
+
+class Routes(Blueprint):  # type: ignore[misc]
+    def __init__(self, name: str, prefix: str) -> None:
+        super().__init__(name, __name__, url_prefix=prefix)
+
+    def operation(
+        self,
+        method: str,
+        rule: str,
+        answers: Mapping[int, Any],
+        *errors: int,
+        query: type[Schema] | None = None,
+        body: Mapping[str, Any] | None = None,
+    ) -> Callable[[View], View]:
+        """Add a route and describe it. `errors` are those beyond what its path, query and body imply."""
+        path = self.url_prefix + rule
+        needs_key, submits = path.startswith("/v1/"), bool(body) and 202 in answers
+        implied = {
+            (403, 503): True,
+            (401,): needs_key,
+            (404,): "<" in path,
+            (422,): bool(query or body),
+            (400, 413, 415): bool(body),
+            (429,): submits,
+        }
+        statuses = sorted({*errors, *(status for group, applies in implied.items() if applies for status in group)})
+        contents = {**answers, **{status: {MEDIA_TYPE: ProblemSchema} for status in statuses}}
+        described: dict[str, Any] = {
+            "responses": {
+                str(status): {"description": HTTPStatus(status).phrase, **_content(schemas)}
+                for status, schemas in contents.items()
+            },
+            "security": [{"key": []}, {}] if needs_key else [],
+        }
+        if body:
+            described["requestBody"] = {"required": True, **_content(body)}
+        if submits:
+            described["parameters"] = [{"in": "query", "schema": query}, _IDEMPOTENCY_KEY]
+        elif query:
+            described["parameters"] = [{"in": "query", "schema": query}]
+
+        def add(view: View) -> View:
+            parsed = self.ARGUMENTS_PARSER.use_args(query, location="query")(view) if query else view
+            self.route(rule, methods=[method])(self.doc(operationId=view.__name__, **described)(parsed))
+            return view
+
+        return add
+
+
+class _Api(Api):  # type: ignore[misc]
+    DEFAULT_ERROR_RESPONSE_NAME = None
+
+
+def create_api(app: Flask) -> Any:
+    app.config.update(
+        API_TITLE="strongmatch",
+        API_VERSION=version("strongmatch"),
+        OPENAPI_VERSION="3.1.0",
+        OPENAPI_URL_PREFIX="/",
+        OPENAPI_JSON_PATH="openapi.json",
+    )
+    api = _Api(app)
+    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    api.spec.components.schema("Cohort", _cohort_schema())
+
+    def describe_cohort(_converter: Any, field: Any, **_: Any) -> dict[str, str]:
+        return COHORT["application/json"] if isinstance(field, CohortField) else {}
+
+    api.ma_plugin.converter.add_attribute_function(describe_cohort)
+    return api

@@ -1,0 +1,108 @@
+"""Every error as an RFC 9457 problem document."""
+
+from collections.abc import Sequence
+from http import HTTPStatus
+from typing import Any
+
+import redis
+from flask import Flask, Response, request
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
+
+from services import jsontext, logs
+from services.api.context import service
+from services.api.waiting import RoomFullError
+from services.formats import InputError
+from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError
+from services.jobs.store import IdempotencyConflictError, NotFoundError, TooManyJobsError
+from services.schemas import MOST_FAULTS, InvalidRequestError, faults_of
+from services.settings import variable
+from solver_core import Fault
+
+MEDIA_TYPE = "application/problem+json"
+_LONGEST_TEXT = 2000
+
+
+class Problem(Exception):
+    def __init__(
+        self, status: int, detail: str, *, faults: Sequence[Fault] = (), headers: dict[str, str] | None = None
+    ) -> None:
+        super().__init__(detail)
+        self.status, self.detail, self.faults, self.headers = status, detail, faults, headers
+
+
+def invalid(faults: Sequence[Fault], status: int = 422) -> Problem:
+    first = faults[0]
+    detail = f"{first.pointer}: {first.detail}" if first.pointer else first.detail
+    others = f" ({len(faults) - 1:,} more in `errors`.)" if len(faults) > 1 else ""
+    return Problem(status, detail + others, faults=faults)
+
+
+def register(app: Flask) -> None:
+    app.register_error_handler(HTTPException, _answer)
+    app.register_error_handler(Exception, _answer)
+
+
+def _answer(error: Exception) -> Response:
+    problem = _problem_of(error)
+    document: dict[str, Any] = {
+        "type": "about:blank",
+        "title": HTTPStatus(problem.status).phrase,
+        "status": problem.status,
+        "detail": problem.detail[:_LONGEST_TEXT],
+    }
+    if problem.faults:
+        document["errors"] = [
+            {"pointer": fault.pointer[:_LONGEST_TEXT], "detail": fault.detail[:_LONGEST_TEXT]}
+            for fault in problem.faults[:MOST_FAULTS]
+        ]
+    return Response(jsontext.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
+
+
+def _problem_of(error: Exception) -> Problem:
+    settings = service().settings
+    match error:
+        case Problem():
+            return error
+        case InvalidRequestError():
+            return invalid(error.faults)
+        case InputError():
+            return invalid(error.faults, 413 if error.too_large else 422)
+        case NotFoundError():
+            kind = "batch" if request.path.startswith("/v1/batches") else "job"
+            return Problem(404, f"There is no such {kind}. It may have been deleted, or have expired.")
+        case IdempotencyConflictError():
+            return invalid([Fault("", "This Idempotency-Key was used before for a different request.")])
+        case TooManyJobsError():
+            limit = f"{settings.max_queued_jobs:,} ({variable('max_queued_jobs')})"
+            return _later(429, f"You have {error.open_jobs:,} unfinished jobs, and the limit is {limit}.", 10)
+        case RoomFullError():
+            return _later(429, f"Too many clients are waiting ({variable('max_waiting_clients')}). Poll instead.", 1)
+        case HTTPException():
+            return _problem_of_http(error)
+        case _ if isinstance(error, STORE_ERRORS):
+            return _problem_of_store(error)
+    logs.error("request crashed", error, route=request.url_rule and request.url_rule.rule)
+    return Problem(500, "The service met an error of its own. Its log has the details.")
+
+
+def _later(status: int, detail: str, seconds: int) -> Problem:
+    return Problem(status, detail, headers={"Retry-After": str(seconds)})
+
+
+def _problem_of_store(error: Exception) -> Problem:
+    if isinstance(error, NewerFormatError):
+        return _later(503, str(error), 60)
+    if isinstance(error, StoreFullError | redis.exceptions.OutOfMemoryError):
+        return _later(503, "The store is full. Delete jobs that are no longer needed, or give it more memory.", 30)
+    logs.warning("the store is unavailable", cause=type(error).__name__)
+    return _later(503, "The store is unavailable. An Idempotency-Key makes it safe to submit again.", 2)
+
+
+def _problem_of_http(error: HTTPException) -> Problem:
+    if messages := getattr(error, "data", {}).get("messages"):
+        return invalid(list(faults_of(messages["query"])))
+    if isinstance(error, RequestEntityTooLarge):
+        limit = f"{service().settings.max_body_bytes:,} bytes ({variable('max_body_bytes')})"
+        return Problem(413, f"The body is too large. The limit is {limit}, and 100 parts in a form.")
+    headers = {"Allow": ", ".join(error.valid_methods or [])} if isinstance(error, MethodNotAllowed) else None
+    return Problem(error.code or 500, error.description or error.name, headers=headers)

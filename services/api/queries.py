@@ -1,0 +1,66 @@
+"""The query strings of routes."""
+
+from marshmallow import Schema, fields, validate
+
+from services.jobs.records import Status
+
+RULES = ("closed", "project_dominated", "lecturer_dominated", "critical_set")
+VIEWS = ("students", "projects", "lecturers", "unassigned")
+
+# A larger `limit` is lowered to these, and `next` leads to the rest.
+LONGEST_LIST = 1000
+LONGEST_TRACE_PAGE = 10_000
+
+
+def _limit(default: int, most: int) -> fields.Integer:
+    described = {"description": f"Items a page. More than {most} counts as {most}."}
+    return fields.Integer(load_default=default, validate=validate.Range(min=1), metadata=described)
+
+
+def _cursor(description: str) -> fields.Integer:
+    return fields.Integer(validate=validate.Range(min=0, max=2**53), metadata={"description": description})
+
+
+def _choice(*choices: str) -> fields.String:
+    return fields.String(load_default=choices[0], validate=validate.OneOf(choices))
+
+
+class SubmitQuery(Schema):
+    validate_only = fields.Boolean(load_default=False, metadata={"description": "Check the input and store nothing."})
+
+
+class WaitQuery(Schema):
+    wait = fields.Float(
+        load_default=0,
+        validate=validate.Range(min=0),
+        metadata={"description": "Hold the answer until it ends, for at most this many seconds."},
+    )
+
+
+class ListQuery(Schema):
+    limit = _limit(100, LONGEST_LIST)
+    before = _cursor("The cursor that `next` carries.")
+
+
+class JobListQuery(ListQuery):
+    status = fields.String(validate=validate.OneOf([str(status) for status in Status]))
+    batch = fields.String()
+
+
+class ResultQuery(Schema):
+    format = _choice("json", "csv", "xlsx")
+    view = _choice(*VIEWS)
+
+
+class TraceQuery(Schema):
+    format = _choice("json", "ndjson", "csv")
+    limit = _limit(1000, LONGEST_TRACE_PAGE)
+    after = _cursor("Start after the entry with this `seq`.")
+    student = fields.String()
+    project = fields.String()
+    lecturer = fields.String()
+    rule = fields.String(validate=validate.OneOf(RULES))
+
+
+class StudentQuery(Schema):
+    id = fields.String(required=True)

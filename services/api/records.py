@@ -1,0 +1,112 @@
+"""What the routes of jobs and of batches do alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Response, request
+
+from services import logs
+from services.api.context import answer, origin, owner, page_of, service
+from services.api.problems import Problem, invalid
+from services.api.queries import LONGEST_LIST
+from services.jobs.documents import describe, timestamp
+from services.jobs.outbox import DeliveryLog
+from services.jobs.records import Batch, Job, NewJob, StoredCohort
+from services.jobs.store import Submitter
+from services.schemas import resolve_options
+from solver_core import Fault
+
+LONGEST_IDEMPOTENCY_KEY = 255
+
+Kind = type[Job] | type[Batch]
+
+
+def submitter() -> Submitter:
+    key = request.headers.get("Idempotency-Key")
+    if key is not None and not 0 < len(key) <= LONGEST_IDEMPOTENCY_KEY:
+        raise invalid([Fault("", f"The Idempotency-Key must have 1 to {LONGEST_IDEMPOTENCY_KEY} characters.")])
+    return Submitter(owner(), origin(), service().settings.max_queued_jobs, key)
+
+
+def extras(body: dict[str, Any]) -> dict[str, Any]:
+    return {"webhook_url": (body.get("webhook") or {}).get("url"), "metadata": body.get("metadata") or "{}"}
+
+
+def new_job(
+    body: dict[str, Any], defaults: dict[str, Any] | None = None, warnings: Sequence[dict[str, Any]] = ()
+) -> NewJob:
+    valid = body["cohort"]
+    options = resolve_options(service().settings, defaults, body.get("options"))
+    packed = StoredCohort(valid.document, list(warnings)).pack()
+    return NewJob(packed, valid.cohort.name, valid.cohort.size, options, **extras(body))
+
+
+def validation(
+    body: dict[str, Any],
+    defaults: dict[str, Any] | None = None,
+    warnings: Sequence[dict[str, Any]] = (),
+    notes: Sequence[str] = (),
+) -> dict[str, Any]:
+    cohort = body["cohort"].cohort
+    unranked = resolve_options(service().settings, defaults, body.get("options"))["unranked"]
+    tidied = [*warnings, *cohort.warnings(unranked=unranked)]
+    return {"valid": True, "name": cohort.name, "size": cohort.size, "notes": list(notes), "warnings": tidied}
+
+
+def accepted(record: Job | Batch, repeated: bool) -> Response:
+    """The work is safely stored by now, so a nudge that fails is left to the sweeper."""
+    service().nudger.top_up()
+    if not repeated:
+        logs.info(f"{record.KIND} accepted", **{record.KIND: record.id}, key=record.owner)
+    document = describe(record, origin())
+    headers = {"Location": document["links"]["self"]} | ({"Idempotent-Replayed": "true"} if repeated else {})
+    return answer(document, 202, headers)
+
+
+def show(kind: Kind, record_id: str, wait: float) -> Response:
+    parts, caller = service(), owner()
+
+    def read() -> Any:
+        return parts.store.get(kind, record_id, caller)
+
+    return answer(describe(parts.waiting.wait(read, min(wait, parts.settings.max_wait_seconds)), origin()))
+
+
+def listing(kind: Kind, query: dict[str, Any]) -> Response:
+    query = query | {"limit": min(query["limit"], LONGEST_LIST)}
+    records: Sequence[Any]
+    records, before = service().store.page(kind, owner(), **query)
+    return page_of([describe(record, origin()) for record in records], query, before=before)
+
+
+def delete(kind: Kind, record_id: str) -> Response:
+    service().store.delete(kind, record_id, owner())
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response
+
+
+def deliveries(kind: Kind, record_id: str) -> Response:
+    return answer(_describe_log(service().outbox.log(kind, record_id, owner())))
+
+
+def send_again(kind: Kind, record_id: str) -> Response:
+    outbox = service().outbox
+    record = outbox.log(kind, record_id, owner()).record
+    if record.webhook is None:
+        raise Problem(409, f"This {kind.KIND} was submitted with no webhook.")
+    if not record.has_ended:
+        raise Problem(409, f"This {kind.KIND} has not ended. Its webhook will be sent when it does.")
+    outbox.resend(kind, record_id, owner())
+    return answer(_describe_log(outbox.log(kind, record_id, owner())), 202)
+
+
+def _describe_log(log: DeliveryLog) -> dict[str, Any]:
+    webhook = log.record.webhook
+    return {
+        "url": webhook and webhook.url,
+        "status": webhook and webhook.status,
+        "next_attempt_at": timestamp(log.next_attempt_at),
+        "items": log.attempts,
+        "next": None,
+    }

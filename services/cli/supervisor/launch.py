@@ -1,0 +1,174 @@
+"""What `serve`, `api` and `worker` start, and what they check first."""
+
+import http.client
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from ipaddress import ip_address
+from pathlib import Path
+
+import redis
+
+from services import logs
+from services.cli.supervisor.embedded import EmbeddedStore
+from services.cli.supervisor.processes import Part, Supervisor, python_part
+from services.jobs.connection import Connection
+from services.jobs.keys import Keys
+from services.jobs.upkeep import Upkeep
+from services.settings import Settings, SettingsError, variable
+
+_BACKLOG = 4096
+_PATIENCE_SECONDS = 2.0
+
+
+def serve(settings: Settings, host: str, port: int, directory: Path | None, say: Callable[[str], None]) -> None:
+    """Run everything until a signal comes. With no `directory`, the store is the one that the settings name."""
+    logs.configure(settings, "supervisor")
+    with ExitStack() as stack:
+        store = stack.enter_context(EmbeddedStore(directory, settings)) if directory else None
+        if store and not store.take_over():
+            raise SettingsError(f"Another `strongmatch serve` is using {store.directory}. Give another --data-dir.")
+        connection = store.connection if store else _await_store(settings)
+        supervisor = stack.enter_context(Supervisor())
+        if store:
+            supervisor.start([store.part()], store.answers, store.hint)
+            store.let_others_in()
+        listener = stack.enter_context(_listen(host, port, connection))
+        environment = {variable("redis_url"): store.url} if store else {}
+        inherited = [store.parts_lock.fileno()] if store else []
+        descriptor = listener.fileno()
+        api = python_part("api", ["services.api", str(descriptor)], environment, [*inherited, descriptor])
+        parts = [api, *_worker_parts(environment, inherited)]
+        supervisor.start(parts, lambda: _has_announced(connection) and _api_answers(listener))
+        say(f"strongmatch is ready at {_url(listener)}")
+        supervisor.run()
+
+
+def api(settings: Settings, host: str, port: int, say: Callable[[str], None]) -> None:
+    from services.api.server import run_api
+
+    logs.configure(settings, "api")
+    connection = Connection.open(settings.store_url())
+    # On loopback the API can start before the store, and answers 503 meanwhile. Beyond it, there must be a key first.
+    if _store_answers(connection) or not _is_loopback(_address(host, port)[1]):
+        connection = _await_store(settings)
+    listener = _listen(host, port, connection)
+    say(f"strongmatch is ready at {_url(listener)}")
+    run_api(settings, listener)
+
+
+def worker(settings: Settings, say: Callable[[str], None]) -> None:
+    logs.configure(settings, "supervisor")
+    connection = _await_store(settings)
+    with Supervisor() as supervisor:
+        supervisor.start(_worker_parts({}, []), lambda: _has_announced(connection))
+        say(f"strongmatch worker is ready with {settings.solver_slots} solver slots")
+        supervisor.run()
+
+
+def has_live_worker(settings: Settings) -> bool:
+    """Whether a worker on this machine has been heard from lately."""
+    with store_for_command(settings, None) as connection:
+        return any(name.rpartition(":")[0] == socket.gethostname() for name in Upkeep(connection).workers())
+
+
+@contextmanager
+def store_for_command(settings: Settings, directory: Path | None) -> Iterator[Connection]:
+    """The store for a command that has one thing to do, and so fails rather than waits."""
+    try:
+        if directory:
+            with EmbeddedStore(directory, settings) as store, store.visit() as connection:
+                yield connection
+        else:
+            connection = Connection.open(settings.store_url())
+            connection.check()
+            yield connection
+    except redis.RedisError as error:
+        raise SettingsError(f"The store could not be used: {error}") from None
+
+
+def _worker_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
+
+
+def _worker_parts(environment: Mapping[str, str], inherited: Sequence[int]) -> list[Part]:
+    return [
+        python_part("solver", ["workers", "solver", _worker_name()], environment, inherited),
+        python_part("courier", ["workers", "courier"], environment, inherited),
+    ]
+
+
+def _has_announced(connection: Connection) -> bool:
+    try:
+        return _worker_name() in Upkeep(connection).workers()
+    except redis.RedisError:
+        return False
+
+
+def _api_answers(listener: socket.socket) -> bool:
+    with closing(http.client.HTTPConnection(_url(listener).removeprefix("http://"), timeout=_PATIENCE_SECONDS)) as api:
+        try:
+            api.request("GET", "/healthz")
+            return api.getresponse().status == 200
+        except (OSError, http.client.HTTPException):
+            return False
+
+
+def _store_answers(connection: Connection) -> bool:
+    """A wrong password and a newer format will not pass with time, so they raise."""
+    try:
+        connection.check()
+    except (redis.AuthenticationError, redis.exceptions.NoPermissionError):
+        raise SettingsError(f"The store refused the password in {variable('redis_url')}.") from None
+    except redis.RedisError:
+        return False
+    return True
+
+
+def _await_store(settings: Settings) -> Connection:
+    connection = Connection.open(settings.store_url())
+    if not _store_answers(connection):
+        logs.warning(f"waiting for the store at {variable('redis_url')}")
+        while not _store_answers(connection):
+            time.sleep(0.25)
+    # A managed server may withhold these, and then there is nothing to say.
+    if connection.info("memory").get("maxmemory_policy", "noeviction") != "noeviction":
+        logs.warning("the store may evict jobs: set its maxmemory-policy to noeviction")
+    if not connection.info("persistence").get("aof_enabled", True):
+        logs.warning("the store loses jobs if it is killed: set appendonly yes and appendfsync always")
+    return connection
+
+
+def _address(host: str, port: int) -> tuple[socket.AddressFamily, str]:
+    try:
+        family, *_, address = min(socket.getaddrinfo(host or "0.0.0.0", port, type=socket.SOCK_STREAM))
+    except (OSError, UnicodeError):
+        raise SettingsError(f"Cannot listen on {host}: it is not an address or a known name.") from None
+    return family, str(address[0])
+
+
+def _is_loopback(address: str) -> bool:
+    return ip_address(address).is_loopback
+
+
+def _listen(host: str, port: int, connection: Connection) -> socket.socket:
+    """The socket is opened here and handed on, so it keeps its port, and queues callers, while the API restarts."""
+    family, address = _address(host, port)
+    if not _is_loopback(address) and not Keys(connection).exist():
+        raise SettingsError(
+            f"With no API key the service listens on loopback only, and not on {host}. "
+            "Run `strongmatch keys create NAME` first."
+        )
+    try:
+        return socket.create_server((address, port), family=family, backlog=_BACKLOG)
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        raise SettingsError(f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host.") from None
+
+
+def _url(listener: socket.socket) -> str:
+    address, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -1,0 +1,101 @@
+"""The connection to Redis, and the call that runs one atomic step of the Lua script."""
+
+from importlib.resources import files
+from typing import Any, Self
+
+import orjson
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from services.settings import SettingsError
+
+PREFIX = "strongmatch:"
+
+# Raise this when the stored layout changes, and keep reading the earlier ones: tests/jobs/format-1.json must open.
+FORMAT = 1
+
+# Upper edges of the duration histograms, in seconds. Counts are stored by position, so these are part of the format.
+BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 30, 60, 300, 1800)
+
+_LUA_FILES = ("common", "jobs", "records", "webhooks", "main")
+_TIMEOUT_SECONDS = 10
+
+
+class NewerFormatError(SettingsError):
+    """The store was written by a later release."""
+
+
+class StoreFullError(redis.RedisError):
+    """The store has too little memory left to take on more work."""
+
+
+# What any use of the store may raise. All of them pass: the caller answers 503, or waits and tries again.
+STORE_ERRORS = (redis.RedisError, NewerFormatError)
+
+
+def _script_source() -> str:
+    constants = f"local PREFIX, FORMAT, BUCKETS = '{PREFIX}', {FORMAT}, {{{', '.join(map(str, BUCKETS))}}}\n"
+    folder = files("services.jobs") / "lua"
+    return constants + "\n".join((folder / f"{name}.lua").read_text(encoding="utf-8") for name in _LUA_FILES)
+
+
+def _without_none(value: Any) -> Any:
+    """Lua's JSON reader turns null into a true value, so absent is the only way to say nil."""
+    if isinstance(value, dict):
+        return {name: _without_none(item) for name, item in value.items() if item is not None}
+    return [_without_none(item) for item in value] if isinstance(value, list) else value
+
+
+class Connection:
+    """Safe to share between threads, and to keep across a fork."""
+
+    def __init__(self, client: redis.Redis) -> None:
+        # redis-py types each reply as "a value or an awaitable", which no caller can use unchecked.
+        self.redis: Any = client
+        self._script = client.register_script(_script_source())
+
+    @classmethod
+    def open(cls, url: str) -> Self:
+        pool = redis.BlockingConnectionPool.from_url(
+            url,
+            protocol=2,
+            max_connections=100,
+            timeout=_TIMEOUT_SECONDS,
+            socket_timeout=_TIMEOUT_SECONDS,
+            socket_connect_timeout=2,
+            # A command whose reply was lost may have run, so only its caller can know whether to repeat it.
+            retry=Retry(NoBackoff(), 0),
+        )
+        return cls(redis.Redis(connection_pool=pool))
+
+    def step(self, step: str, /, *blobs: bytes, **arguments: Any) -> list[Any]:
+        """Run a step. The first item of its reply, when that is a word, comes back as text."""
+        try:
+            reply: list[Any] = self._script(args=[step, orjson.dumps(_without_none(arguments)), *blobs])
+        except redis.ResponseError as error:
+            if "NEWERFORMAT" in str(error):
+                found = str(error).partition("NEWERFORMAT")[2].split()[0]
+                raise NewerFormatError(
+                    f"The store is in format {found}, and this release reads formats up to {FORMAT}. "
+                    "Upgrade strongmatch. The data has not been changed."
+                ) from None
+            raise
+        if reply and isinstance(reply[0], bytes):
+            reply[0] = reply[0].decode()
+        return reply
+
+    def check(self) -> None:
+        """Raise unless the store answers, and is in a format that this release reads."""
+        self.step("check")
+
+    def info(self, section: str) -> dict[str, Any]:
+        """A section of INFO, or nothing from a server that withholds it."""
+        try:
+            return dict(self.redis.info(section))
+        except redis.ResponseError:
+            return {}
+
+
+def milliseconds(seconds: float) -> int:
+    return round(seconds * 1000)

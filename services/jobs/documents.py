@@ -1,0 +1,68 @@
+"""Jobs and batches as JSON, the same in the API's answers and in webhooks."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import orjson
+
+from services.jobs.records import Batch, Job, Record
+
+_EPOCH = datetime.fromtimestamp(0, UTC)
+
+
+def timestamp(milliseconds: int | None) -> str | None:
+    if milliseconds is None:
+        return None
+    return (_EPOCH + timedelta(milliseconds=milliseconds)).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def describe(record: Job | Batch, origin: str) -> dict[str, Any]:
+    return _job(record, origin) if isinstance(record, Job) else _batch(record, origin)
+
+
+def _job(job: Job, origin: str) -> dict[str, Any]:
+    url = f"{origin}/v1/jobs/{job.id}"
+    links = {"self": url} | {name: f"{url}/{name}" for name in ("result", "trace", "cohort", "deliveries", "cancel")}
+    unstarted = {"phase": None, "round": 0, "pairs_deleted": 0, "pairs_total": job.size["pairs"], "phases": []}
+    return {
+        "id": job.id,
+        "name": job.name,
+        "status": job.status,
+        "outcome": job.outcome,
+        "progress": job.progress or unstarted,
+        "error": job.error,
+        "batch": job.batch,
+        "size": job.size,
+        "options": job.options,
+        "attempts": job.attempts,
+        **_shared(job),
+        "links": links | ({"batch": f"{origin}/v1/batches/{job.batch}"} if job.batch else {}),
+    }
+
+
+def _batch(batch: Batch, origin: str) -> dict[str, Any]:
+    url = f"{origin}/v1/batches/{batch.id}"
+    return {
+        "id": batch.id,
+        "status": batch.status,
+        "total": len(batch.job_ids),
+        "counts": batch.counts,
+        "job_ids": batch.job_ids,
+        **_shared(batch),
+        "links": {
+            "self": url,
+            "jobs": f"{origin}/v1/jobs?batch={batch.id}",
+            "deliveries": f"{url}/deliveries",
+            "cancel": f"{url}/cancel",
+        },
+    }
+
+
+def _shared(record: Record) -> dict[str, Any]:
+    return {
+        "metadata": orjson.Fragment(record.metadata),
+        "webhook": record.webhook and {"url": record.webhook.url, "status": record.webhook.status},
+        "created_at": timestamp(record.created_at),
+        "started_at": timestamp(record.started_at),
+        "finished_at": timestamp(record.finished_at),
+    }

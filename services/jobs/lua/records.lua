@@ -1,0 +1,110 @@
+-- Listing, deleting and expiring.
+
+-- Newest first, below the sequence number `before`. Replies with the cursor of the next page (0 if none) and records.
+function steps.list(args)
+  local source = owner_key(args.owner, args.kind == 'batch' and 'batches' or 'jobs')
+  local page = args.limit + 1
+  if args.batch then
+    if not owns({subject = 'batch:' .. args.batch, owner = args.owner}) then
+      return {0}
+    end
+    source = PREFIX .. 'batch:' .. args.batch .. ':jobs'
+    page = args.status and -1 or page
+  elseif args.status then
+    source = source .. ':' .. args.status
+  end
+  local below = args.before and '(' .. args.before or '+inf'
+  local found = call('ZREVRANGEBYSCORE', source, below, '-inf', 'WITHSCORES', 'LIMIT', 0, digits(page))
+  local reply, last = {0}, 0
+  for i = 1, #found, 2 do
+    local key = PREFIX .. args.kind .. ':' .. found[i]
+    if not args.status or call('HGET', key, 'status') == args.status then
+      if #reply > args.limit then
+        reply[1] = last
+        break
+      end
+      reply[#reply + 1], last = call('HGETALL', key), tonumber(found[i + 1])
+    end
+  end
+  return reply
+end
+
+local function erase_record(subject, record)
+  call('DEL', PREFIX .. subject, PREFIX .. subject .. ':deliveries')
+  call('ZREM', PREFIX .. 'finished', subject)
+  if record.webhook_url then
+    call('ZREM', PREFIX .. 'webhooks', webhook_entry(subject, record))
+  end
+  if record.request then
+    call('HDEL', owner_key(record.owner, 'requests'), record.request)
+  end
+  call('SET', PREFIX .. 'erased', '1')
+end
+
+local function erase_job(id)
+  local job = read(job_key(id))
+  if is_open(job) then
+    end_job(job, 'cancelled')
+  end
+  call('UNLINK', job_key(id) .. ':data')
+  call('ZREM', owner_key(job.owner, 'jobs'), id)
+  call('ZREM', owner_key(job.owner, 'jobs:' .. job.status), id)
+  if job.batch then
+    call('ZREM', PREFIX .. 'batch:' .. job.batch .. ':jobs', id)
+  end
+  erase_record('job:' .. id, job)
+end
+
+local function erase(subject)
+  for _, id in ipairs(jobs_of(subject)) do
+    erase_job(id)
+  end
+  local batch = read(PREFIX .. subject)
+  if batch.id then
+    call('ZREM', owner_key(batch.owner, 'batches'), batch.id)
+    erase_record(subject, batch)
+  end
+end
+
+function steps.delete(args)
+  if not owns(args) then
+    return {'missing'}
+  end
+  erase(args.subject)
+  return {'deleted'}
+end
+
+local function owes_webhook(subject)
+  return call('HGET', PREFIX .. subject, 'webhook_status') == 'pending'
+end
+
+-- Erases what ended more than `retention` ago. What still owes a webhook waits for it, if webhooks are being sent.
+function steps.expire(args)
+  local reply = {'expired'}
+  local old = call('ZRANGEBYSCORE', PREFIX .. 'finished', '-inf', digits(now - args.retention), 'LIMIT', 0, 500)
+  for _, subject in ipairs(old) do
+    if call('ZREM', PREFIX .. 'finished', subject) == 1 then
+      local waits = owes_webhook(subject)
+      for _, id in ipairs(jobs_of(subject)) do
+        waits = waits or owes_webhook('job:' .. id)
+      end
+      if waits and args.webhooks then
+        call('ZADD', PREFIX .. 'finished', digits(now - args.retention + math.min(args.retention, 60000)), subject)
+      else
+        erase(subject)
+        reply[#reply + 1] = subject
+      end
+    end
+  end
+  return reply
+end
+
+function steps.announce(args)
+  call('ZREMRANGEBYSCORE', PREFIX .. 'workers', '-inf', digits(now))
+  call('ZADD', PREFIX .. 'workers', digits(now + args.valid), args.name)
+  return {'announced'}
+end
+
+function steps.workers()
+  return {'live', unpack(call('ZRANGEBYSCORE', PREFIX .. 'workers', '(' .. digits(now), '+inf'))}
+end

@@ -1,0 +1,193 @@
+"""Jobs and batches as they are submitted, and as they are read back."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any, ClassVar, Self
+
+import orjson
+
+from services import jsontext
+
+OUTCOMES = ("found", "none_exists", "undecided")
+
+Hash = Mapping[str, str]
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+def pack(data: bytes) -> bytes:
+    """Level 1 is several times faster than the default, and packs this repetitive JSON almost as well."""
+    return zlib.compress(data, 1)
+
+
+def unpack(packed: bytes) -> bytes:
+    return zlib.decompress(packed)
+
+
+def as_hash(reply: list[bytes] | Mapping[bytes, bytes]) -> Hash:
+    """A stored record, from the mapping that HGETALL gives or from the flat list that a script gives."""
+    pairs = reply.items() if isinstance(reply, Mapping) else zip(reply[::2], reply[1::2], strict=True)
+    return {name.decode(): value.decode() for name, value in pairs}
+
+
+@dataclass(frozen=True)
+class StoredCohort:
+    """The cohort as it was sent, so the worker reports what it tidies, with the warnings of reading its files."""
+
+    document: dict[str, Any]
+    warnings: list[dict[str, Any]] = field(default_factory=list)
+
+    def pack(self) -> bytes:
+        return pack(jsontext.dumps({"document": self.document, "warnings": self.warnings}, sort_keys=True))
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        return cls(**json.loads(unpack(packed)))
+
+
+@dataclass(frozen=True)
+class NewJob:
+    packed_cohort: bytes
+    name: str | None
+    size: dict[str, int]
+    options: dict[str, Any]
+    webhook_url: str | None = None
+    metadata: str = "{}"
+
+
+@dataclass(frozen=True)
+class NewBatch:
+    jobs: list[NewJob]
+    webhook_url: str | None = None
+    metadata: str = "{}"
+
+
+@dataclass(frozen=True)
+class Webhook:
+    url: str
+    # `waiting` until the job ends, then `pending`, and at last `delivered` or `failed`.
+    status: str = "waiting"
+    attempts: int = 0
+    # Failed attempts since it was last asked for: its place in the retry schedule.
+    failures: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What jobs and batches share. Times are milliseconds since 1970, and `metadata` is JSON text, kept verbatim."""
+
+    KIND: ClassVar[str]
+
+    id: str
+    owner: str
+    origin: str
+    metadata: str
+    webhook: Webhook | None
+    created_at: int
+    started_at: int | None
+    finished_at: int | None
+
+    @classmethod
+    def subject_of(cls, record_id: str) -> str:
+        return f"{cls.KIND}:{record_id}"
+
+    @property
+    def subject(self) -> str:
+        return self.subject_of(self.id)
+
+    @property
+    def has_ended(self) -> bool:
+        return self.finished_at is not None
+
+    @classmethod
+    def from_hash(cls, stored: Hash) -> Self:
+        webhook = None
+        if "webhook_url" in stored:
+            attempts, failures = (int(stored.get(name, 0)) for name in ("webhook_attempts", "webhook_failures"))
+            webhook = Webhook(stored["webhook_url"], stored.get("webhook_status", "waiting"), attempts, failures)
+        return cls(
+            id=stored["id"],
+            owner=stored["owner"],
+            origin=stored["origin"],
+            metadata=stored["metadata"],
+            webhook=webhook,
+            created_at=int(stored["created_at"]),
+            started_at=int(stored["started_at"]) if "started_at" in stored else None,
+            finished_at=int(stored["finished_at"]) if "finished_at" in stored else None,
+            **cls._own_fields(stored),
+        )
+
+    def as_accepted(self) -> Self:
+        """The record as it stood when it was submitted, which is what a repeated request is told."""
+        webhook = Webhook(self.webhook.url) if self.webhook else None
+        return replace(self, webhook=webhook, started_at=None, finished_at=None, **self._first_fields())
+
+    @classmethod
+    def _own_fields(cls, stored: Hash) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _first_fields(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job(Record):
+    KIND = "job"
+
+    status: Status
+    name: str | None
+    batch: str | None
+    size: dict[str, int]
+    options: dict[str, Any]
+    attempts: int
+    outcome: str | None
+    progress: dict[str, Any] | None
+    error: dict[str, str] | None
+    trace_entries: int
+
+    @classmethod
+    def _own_fields(cls, stored: Hash) -> dict[str, Any]:
+        return {
+            **orjson.loads(stored["description"]),
+            "status": Status(stored["status"]),
+            "batch": stored.get("batch"),
+            "attempts": int(stored["attempts"]),
+            "outcome": stored.get("outcome"),
+            "progress": orjson.loads(stored.get("progress", "null")),
+            "error": orjson.loads(stored.get("error", "null")),
+            "trace_entries": int(stored.get("trace_entries", 0)),
+        }
+
+    def _first_fields(self) -> dict[str, Any]:
+        return {"status": Status.QUEUED, "attempts": 0, "outcome": None, "progress": None, "error": None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch(Record):
+    KIND = "batch"
+
+    job_ids: list[str]
+    counts: dict[str, int]
+
+    @property
+    def status(self) -> Status:
+        if not self.has_ended:
+            return Status.QUEUED if self.counts[Status.QUEUED] == len(self.job_ids) else Status.RUNNING
+        return next((status for status in (Status.FAILED, Status.CANCELLED) if self.counts[status]), Status.SUCCEEDED)
+
+    @classmethod
+    def _own_fields(cls, stored: Hash) -> dict[str, Any]:
+        counts = {str(name): int(stored.get(name, 0)) for name in (*Status, *OUTCOMES)}
+        return {"job_ids": stored["job_ids"].split(), "counts": counts}
+
+    def _first_fields(self) -> dict[str, Any]:
+        return {"counts": dict.fromkeys(self.counts, 0) | {"queued": len(self.job_ids)}}

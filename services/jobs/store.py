@@ -1,0 +1,167 @@
+"""What callers do with jobs and batches: submit, read, list, cancel and delete. Each sees only their own."""
+
+import hashlib
+import json
+import secrets
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import orjson
+
+from services.jobs.connection import PREFIX, Connection, StoreFullError
+from services.jobs.records import Batch, Job, NewBatch, NewJob, Record, StoredCohort, as_hash, unpack
+from services.jobs.traces import StoredTrace
+
+# Submissions stop at this share of the store's memory, which leaves the rest for the results of accepted jobs.
+_FULL_AT = 0.8
+
+R = TypeVar("R", bound=Record)
+
+
+class NotFoundError(LookupError):
+    """No such job or batch belongs to the caller."""
+
+
+class IdempotencyConflictError(ValueError):
+    """The key was used before, for another request."""
+
+
+class TooManyJobsError(RuntimeError):
+    def __init__(self, open_jobs: int) -> None:
+        super().__init__(open_jobs)
+        self.open_jobs = open_jobs
+
+
+@dataclass(frozen=True)
+class Submitter:
+    owner: str
+    # The URL at which the caller reached the service: the start of the links in webhooks.
+    origin: str
+    max_open_jobs: int
+    idempotency_key: str | None = None
+
+
+class Store:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def submit_job(self, job: NewJob, submitter: Submitter) -> tuple[Job, bool]:
+        """The job as it was accepted, and whether this request repeats an earlier one."""
+        return self._submit(Job, NewBatch([job]), submitter)
+
+    def submit_batch(self, batch: NewBatch, submitter: Submitter) -> tuple[Batch, bool]:
+        """Like `submit_job`. All the jobs are stored, or none."""
+        return self._submit(Batch, batch, submitter)
+
+    def _submit(self, kind: type[R], new: NewBatch, submitter: Submitter) -> tuple[R, bool]:
+        batch = _shared_fields(new, submitter) if kind is Batch else None
+        jobs = [
+            _shared_fields(job, submitter) | {"description": _description(job), "batch": batch and batch["id"]}
+            for job in new.jobs
+        ]
+        if batch:
+            batch["job_ids"] = " ".join(job["id"] for job in jobs)
+        cohorts = [job.packed_cohort for job in new.jobs]
+        key = submitter.idempotency_key
+        verdict, *reply = self._connection.step(
+            "submit",
+            *cohorts,
+            owner=submitter.owner,
+            jobs=jobs,
+            batch=batch,
+            max_open=submitter.max_open_jobs,
+            no_room=not self._has_room_for(sum(map(len, cohorts))),
+            request=key and _digest(key),
+            fingerprint=key and _fingerprint(kind, new),
+        )
+        if verdict == "conflict":
+            raise IdempotencyConflictError
+        if verdict == "too_many":
+            raise TooManyJobsError(reply[0])
+        if verdict == "no_room":
+            raise StoreFullError
+        return kind.from_hash(as_hash(reply[0])).as_accepted(), verdict == "repeated"
+
+    def _has_room_for(self, size: int) -> bool:
+        memory = self._connection.info("memory")
+        return not memory.get("maxmemory") or memory["used_memory"] + size <= _FULL_AT * memory["maxmemory"]
+
+    def get(self, kind: type[R], record_id: str, owner: str) -> R:
+        stored = as_hash(self._connection.redis.hgetall(PREFIX + kind.subject_of(record_id)))
+        if stored.get("owner") != owner:
+            raise NotFoundError
+        return kind.from_hash(stored)
+
+    def page(
+        self, kind: type[R], owner: str, limit: int, before: int | None = None, **filters: str | None
+    ) -> tuple[list[R], int | None]:
+        """Records, newest first, and the `before` of the next page. Jobs take the filters `status` and `batch`."""
+        cursor, *records = self._connection.step(
+            "list", kind=kind.KIND, owner=owner, limit=limit, before=None if before is None else str(before), **filters
+        )
+        return [kind.from_hash(as_hash(record)) for record in records], cursor or None
+
+    def cancel(self, kind: type[R], record_id: str, owner: str) -> R:
+        """Cancel whatever has not ended, and return the record as it then stands."""
+        return kind.from_hash(as_hash(owned_step(self._connection, "cancel", kind, record_id, owner)[0]))
+
+    def delete(self, kind: type[Record], record_id: str, owner: str) -> None:
+        owned_step(self._connection, "delete", kind, record_id, owner)
+
+    def cohort(self, job: Job) -> StoredCohort:
+        return StoredCohort.unpack(self._data(job, ["cohort"])[0])
+
+    def result(self, job: Job) -> bytes:
+        """The JSON text of a succeeded job's result."""
+        return unpack(self._data(job, ["result"])[0])
+
+    def trace(self, job: Job) -> StoredTrace:
+        return StoredTrace(job.trace_entries, lambda names: self._data(job, names))
+
+    def _data(self, job: Job, names: list[str]) -> list[bytes]:
+        values: list[bytes] = self._connection.redis.hmget(f"{PREFIX}{job.subject}:data", names)
+        if None in values:
+            raise NotFoundError
+        return values
+
+
+def owned_step(connection: Connection, step: str, kind: type[Record], record_id: str, owner: str) -> list[Any]:
+    verdict, *reply = connection.step(step, subject=kind.subject_of(record_id), owner=owner)
+    if verdict == "missing":
+        raise NotFoundError
+    return reply
+
+
+def destination(url: str) -> tuple[str, str]:
+    """Short names for a webhook's host and for its URL, by which calls in flight are counted."""
+    parts = urlsplit(url)
+    return _digest(parts.netloc)[:8], _digest(f"{parts.netloc}/{parts.path}")[:8]
+
+
+def _shared_fields(new: NewJob | NewBatch, submitter: Submitter) -> dict[str, Any]:
+    return {
+        "id": secrets.token_hex(12),
+        "origin": submitter.origin,
+        "metadata": new.metadata,
+        "webhook_url": new.webhook_url,
+        "webhook_destination": new.webhook_url and " ".join(destination(new.webhook_url)),
+    }
+
+
+def _description(job: NewJob) -> str:
+    return orjson.dumps({"name": job.name, "size": job.size, "options": job.options}).decode()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _fingerprint(kind: type[Record], new: NewBatch) -> str:
+    """Of what a request means and not of its bytes: spacing, the order of fields and form boundaries may differ."""
+
+    def extras(part: NewJob | NewBatch) -> list[Any]:
+        return [part.webhook_url, json.dumps(json.loads(part.metadata), sort_keys=True)]
+
+    jobs = [[hashlib.sha256(unpack(job.packed_cohort)).hexdigest(), job.options, *extras(job)] for job in new.jobs]
+    return _digest(json.dumps([kind.KIND, extras(new), jobs], sort_keys=True))

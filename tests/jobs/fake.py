@@ -1,0 +1,73 @@
+"""The real store code on fakeredis, which runs the same Lua."""
+
+import fakeredis
+
+from services.jobs.claims import Answer, Claims
+from services.jobs.connection import PREFIX, Connection
+from services.jobs.outbox import Outbox
+from services.jobs.records import Job, NewBatch, NewJob, StoredCohort, pack
+from services.jobs.store import Store, Submitter
+from services.jobs.traces import pack_trace
+from services.jobs.upkeep import Upkeep
+
+OWNER = "owner"
+HOOK = "https://receiver.example/hook"
+
+
+def new_job(name="cohort", **extras):
+    size = {"students": 0, "projects": 0, "lecturers": 0, "pairs": 0}
+    return NewJob(StoredCohort({"name": name}).pack(), name, size, {"time_limit": 300}, **extras)
+
+
+def answer(outcome="found", trace=(), result=b'{"outcome":"found"}'):
+    progress = {"phase": "verify", "phases": [{"phase": "apply", "seconds": 0.01}]}
+    return Answer(outcome, progress, len(trace), {"result": pack(result), **dict(pack_trace(trace, len(trace)))})
+
+
+def entries(count):
+    return [
+        {"seq": i + 1, "student": f"s{i % 997}", "project": f"p{i % 31}", "lecturer": f"l{i % 7}", "rule": "closed"}
+        for i in range(count)
+    ]
+
+
+class FakeStore:
+    def __init__(self):
+        self.server = fakeredis.FakeServer()
+        self.redis = fakeredis.FakeRedis(server=self.server, protocol=2)
+        self.connection = Connection(self.redis)
+        self.store, self.claims = Store(self.connection), Claims(self.connection, 60)
+        self.outbox, self.upkeep = Outbox(self.connection), Upkeep(self.connection)
+
+    def submit(self, name="cohort", *, owner=OWNER, key=None, limit=1000, **extras):
+        return self.store.submit_job(new_job(name, **extras), Submitter(owner, "http://localhost", limit, key))[0]
+
+    def submit_batch(self, count, *, key=None, limit=1000, **extras):
+        batch = NewBatch([new_job(f"cohort {i}") for i in range(count)], **extras)
+        return self.store.submit_batch(batch, Submitter(OWNER, "http://localhost", limit, key))[0]
+
+    def get(self, record):
+        return self.store.get(type(record), record.id, record.owner)
+
+    def job(self, job_id):
+        return self.store.get(Job, job_id, OWNER)
+
+    def finish_next(self, **what):
+        claim = self.claims.claim()
+        assert self.claims.succeed(claim, answer(**what))
+        return self.get(claim.job)
+
+    def make_due(self, name):
+        """Move every entry of a set that is ordered by time into the distant past."""
+        for member in self.redis.zrange(PREFIX + name, 0, -1):
+            self.redis.zadd(PREFIX + name, {member: 1})
+
+    def dump(self):
+        """Everything that is stored, by key."""
+        read = {
+            b"string": self.redis.get,
+            b"hash": self.redis.hgetall,
+            b"list": lambda key: self.redis.lrange(key, 0, -1),
+            b"zset": lambda key: dict(self.redis.zrange(key, 0, -1, withscores=True)),
+        }
+        return {key.decode(): read[self.redis.type(key)](key) for key in sorted(self.redis.keys())}

@@ -1,0 +1,127 @@
+"""The courier: sends the webhooks that are due, from threads of its own, so that no solver slot waits on a receiver."""
+
+import random
+import signal
+import threading
+import time
+from collections import Counter
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from standardwebhooks import Webhook as Signer
+
+from services import logs
+from services.jobs.connection import STORE_ERRORS, Connection, milliseconds
+from services.jobs.documents import timestamp
+from services.jobs.keys import Keys
+from services.jobs.outbox import Delivery, Outbox
+from services.jobs.queue import Nudger
+from services.jobs.records import Job
+from services.jobs.store import NotFoundError, Store, destination
+from services.settings import Settings
+from workers.calls import Reply, post
+from workers.events import event_body, event_type
+from workers.sweeper import SWEEP_EVERY_SECONDS, Sweeper
+
+_MOST_CALLS = 96
+_LOOK_EVERY_SECONDS = 0.1
+_JITTER = 0.1
+_GONE = 410
+
+
+class Courier:
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self._settings = settings
+        self._outbox, self._store, self._keys = Outbox(connection), Store(connection), Keys(connection)
+        self._in_flight: dict[threading.Thread, Delivery] = {}
+        self.call_ended = threading.Event()
+
+    def dispatch(self) -> None:
+        """Start a call for each webhook that is due, as far as there is room."""
+        self._in_flight = {thread: delivery for thread, delivery in self._in_flight.items() if thread.is_alive()}
+        if len(self._in_flight) >= _MOST_CALLS:
+            return
+        busy = Counter(name for delivery in self._in_flight.values() for name in destination(delivery.webhook.url))
+        lease = self._settings.webhook_timeout_seconds + min(self._settings.lease_seconds, 5)
+        for delivery in self._outbox.take(_MOST_CALLS - len(self._in_flight), busy, lease):
+            thread = threading.Thread(target=self._deliver_safely, args=(delivery,), daemon=True)
+            self._in_flight[thread] = delivery
+            thread.start()
+
+    def drain(self, seconds: float) -> None:
+        """Wait for the calls in flight. Any that is cut off is made again when its lease ends."""
+        deadline = time.monotonic() + seconds
+        for thread in self._in_flight:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    def _deliver_safely(self, delivery: Delivery) -> None:
+        with suppress(NotFoundError, *STORE_ERRORS):
+            self._deliver(delivery)
+        self.call_ended.set()
+
+    def _deliver(self, delivery: Delivery) -> None:
+        record, message_id, started = delivery.record, f"msg_{delivery.record.id}", time.time()
+        try:
+            reply = self._call(delivery, message_id)
+        except (NotFoundError, *STORE_ERRORS):
+            raise
+        except Exception as error:
+            logs.error("webhook crashed", error, **{record.KIND: record.id})
+            reply = Reply(error=f"The call could not be made ({type(error).__name__}).")
+        retry = self._retry_after(delivery, reply)
+        outcome = {
+            "attempt": delivery.webhook.attempts + 1,
+            "delivered": reply.error is None,
+            "status_code": reply.status,
+            "seconds": round(time.time() - started, 3),
+            "error": reply.error,
+        }
+        attempt = {"webhook_id": message_id, "type": event_type(record), "at": timestamp(milliseconds(started))}
+        self._outbox.record(delivery, attempt | outcome, retry)
+        ids = {"job": record.id, "batch": record.batch} if isinstance(record, Job) else {"batch": record.id}
+        if reply.error is None:
+            logs.info("webhook delivered", **ids, **outcome)
+        else:
+            logs.warning("webhook failed", **ids, **outcome, retry_seconds=retry)
+
+    def _call(self, delivery: Delivery, message_id: str) -> Reply:
+        settings, record = self._settings, delivery.record
+        body = event_body(self._store, record, settings.public_url or record.origin)
+        signer = Signer(self._keys.webhook_secret(record.owner, settings.webhook_secret))
+        now = datetime.now(UTC).replace(microsecond=0)
+        headers = {
+            "Content-Type": "application/json",
+            "User-Agent": "strongmatch",
+            "webhook-id": message_id,
+            "webhook-timestamp": str(int(now.timestamp())),
+            "webhook-signature": signer.sign(message_id, now, body.decode()),
+        }
+        return post(delivery.webhook.url, headers, body, settings.webhook_allow, settings.webhook_timeout_seconds)
+
+    def _retry_after(self, delivery: Delivery, reply: Reply) -> float | None:
+        remaining = self._settings.webhook_retry_seconds[delivery.webhook.failures :]
+        if reply.error is None or reply.status == _GONE or not remaining:
+            return None
+        return round(remaining[0] * random.uniform(1, 1 + _JITTER), 3)
+
+
+def run_courier(settings: Settings) -> None:
+    """Sweep and deliver until SIGTERM."""
+    connection = Connection.open(settings.store_url())
+    courier = Courier(connection, settings)
+    sweeper = Sweeper(connection, settings, Nudger(connection, settings.store_url()).top_up)
+    signals: list[int] = []
+    signal.signal(signal.SIGTERM, lambda number, _: signals.append(number))
+    next_sweep = 0.0
+    while not signals:
+        if time.monotonic() >= next_sweep:
+            sweeper.sweep()
+            next_sweep = time.monotonic() + SWEEP_EVERY_SECONDS
+        if settings.webhooks == "on":
+            with suppress(*STORE_ERRORS):
+                courier.dispatch()
+        if courier.call_ended.wait(_LOOK_EVERY_SECONDS):
+            # Calls tend to end together, and one look at the store can replace them all.
+            time.sleep(0.005)
+            courier.call_ended.clear()
+    courier.drain(2)

@@ -1,0 +1,95 @@
+"""Runs jobs in one solver slot: claim, solve under a lease, finish."""
+
+import time
+from collections.abc import Callable
+
+from services import jsontext, logs
+from services.jobs.claims import QUEUES, Answer, Claim, Claims
+from services.jobs.connection import STORE_ERRORS
+from services.jobs.records import StoredCohort, pack
+from services.jobs.traces import pack_trace
+from solver_core import Cohort, solve
+from workers.lease import LeaseKeeper, LeaseLostError, ShuttingDownError
+
+# A slot goes on to the next job without another message, which would cost more than a small job does. After this
+# long it returns to Celery, so that a slot that has grown large can be replaced.
+_SHIFT_SECONDS = 3.0
+_RETRY_PAUSE_SECONDS = 0.25
+
+
+class Runner:
+    def __init__(self, claims: Claims, nudge: Callable[[], bool], is_stopping: Callable[[], bool]) -> None:
+        self._claims = claims
+        self._nudge = nudge
+        self._is_stopping = is_stopping
+        self._queues = list(QUEUES)
+
+    def work(self) -> None:
+        """Run jobs until the queues are empty, the worker stops, or the shift is over and a nudge will resume it."""
+        shift_end = time.monotonic() + _SHIFT_SECONDS
+        with LeaseKeeper(self._claims, self._is_stopping) as lease:
+            while not self._is_stopping() and (claim := self._next_claim()):
+                with lease.holding(claim):
+                    self._run(claim, lease)
+                if time.monotonic() > shift_end and self._nudge():
+                    return
+
+    def _next_claim(self) -> Claim | None:
+        """The queues take turns, so that neither single jobs nor batches can starve the other."""
+        try:
+            claim = self._claims.claim(self._queues)
+        except STORE_ERRORS:
+            return None
+        if claim:
+            self._queues.sort(key=lambda queue: queue == ("batch" if claim.job.batch else "single"))
+        return claim
+
+    def _run(self, claim: Claim, lease: LeaseKeeper) -> None:
+        job, started = claim.job, time.monotonic()
+        facts = {"job": job.id, "batch": job.batch, "attempt": job.attempts}
+        logs.info("job started", **facts, students=job.size["students"], pairs=job.size["pairs"])
+        try:
+            answer = _solve(claim, lease)
+        except LeaseLostError:
+            event, recorded = "", False
+        except ShuttingDownError:
+            event, recorded = "job handed back", self._insist(lambda: self._claims.hand_back(claim))
+        except Exception as error:
+            logs.error("job crashed", error, **facts)
+            code, message = _error_of(error)
+            event, recorded = "job failed", self._insist(lambda: self._claims.fail(claim, code, message))
+        else:
+            facts["outcome"] = answer.outcome
+            event, recorded = "job succeeded", self._insist(lambda: self._claims.succeed(claim, answer))
+        # A job is dropped when it was cancelled or deleted, or when its lease ran out and it is another worker's.
+        logs.info(event if recorded else "job dropped", **facts, seconds=round(time.monotonic() - started, 3))
+
+    def _insist(self, step: Callable[[], bool]) -> bool:
+        """Finished work outlasts an outage of the store. Only shutting down gives it up, to the lease's expiry."""
+        while True:
+            try:
+                return step()
+            except STORE_ERRORS:
+                if self._is_stopping():
+                    return False
+                time.sleep(_RETRY_PAUSE_SECONDS)
+
+
+def _solve(claim: Claim, lease: LeaseKeeper) -> Answer:
+    stored = StoredCohort.unpack(claim.packed_cohort)
+    cohort, warnings = Cohort.from_dict(stored.document), stored.warnings
+    del stored  # A large cohort's document weighs as much as its solve.
+    result = solve(cohort, on_progress=lease.report, **claim.job.options)
+    document = result.to_dict()
+    document["warnings"] = warnings + document["warnings"]
+    data = {"result": pack(jsontext.dumps(document))}
+    for name, packed in pack_trace(result.trace.dicts(), len(result.trace)):
+        data[name] = packed
+        lease.check()
+    return Answer(document["outcome"], result.progress.to_dict(), len(result.trace), data)
+
+
+def _error_of(error: Exception) -> tuple[str, str]:
+    if isinstance(error, MemoryError):
+        return "out_of_memory", "The worker ran out of memory. Give it more, or fewer solver slots."
+    return "internal_error", f"The solver stopped with {type(error).__name__}. The worker's log has the details."

@@ -1,0 +1,53 @@
+"""The sweeper: takes back jobs whose lease ran out, replaces lost nudges, and erases what has expired.
+
+Every worker runs one. All its steps are atomic and conditional, so they need no leader.
+"""
+
+import time
+from collections.abc import Callable
+
+from services import logs
+from services.jobs.claims import Claims
+from services.jobs.connection import STORE_ERRORS, Connection
+from services.jobs.upkeep import Upkeep
+from services.settings import Settings
+
+SWEEP_EVERY_SECONDS = 0.5
+
+# No lease can be renewed while the store is down. Once it is back, their holders get this long to do so.
+_GRACE_SECONDS = 2.0
+
+
+class Sweeper:
+    def __init__(self, connection: Connection, settings: Settings, nudge: Callable[[], bool]) -> None:
+        self._settings = settings
+        self._claims = Claims(connection, settings.lease_seconds)
+        self._upkeep = Upkeep(connection)
+        self._nudge = nudge
+        self._reachable_since: float | None = time.monotonic()
+
+    def sweep(self) -> None:
+        started = time.monotonic()
+        try:
+            self._expire()
+            if self._reachable_since is None or time.monotonic() - started > _GRACE_SECONDS:
+                logs.info("the store answers again")
+                self._reachable_since = time.monotonic()
+            if time.monotonic() - self._reachable_since >= _GRACE_SECONDS:
+                self._reclaim()
+            self._nudge()
+            self._upkeep.compact(self._settings.compact_seconds)
+        except STORE_ERRORS as error:
+            if self._reachable_since is not None:
+                logs.warning("the store is unavailable", cause=type(error).__name__)
+            self._reachable_since = None
+
+    def _reclaim(self) -> None:
+        for job_id, status in self._claims.reclaim(self._settings.max_attempts).items():
+            logs.warning("lease ran out", job=job_id, status=status)
+
+    def _expire(self) -> None:
+        settings = self._settings
+        for subject in self._upkeep.expire(settings.retention_days, wait_for_webhooks=settings.webhooks == "on"):
+            kind, _, record_id = subject.partition(":")
+            logs.info(f"{kind} expired", **{kind: record_id})
