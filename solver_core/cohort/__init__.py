@@ -1,0 +1,1 @@
+"""The input: reading it, refusing it, and making it up."""

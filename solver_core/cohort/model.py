@@ -1,0 +1,109 @@
+"""The cohort as callers see it."""
+
+from collections.abc import Iterable
+from heapq import nsmallest
+from typing import Any, Self
+
+import numpy as np
+
+from solver_core.cohort.reading import read_document
+from solver_core.cohort.tables import UNRANKED, Lists, Roster, Tables
+
+_EXAMPLES = 5
+
+
+class Cohort:
+    """Students, projects, lecturers and their lists, checked and never changed. Build one with `from_dict`."""
+
+    def __init__(self, name: str | None, tables: Tables) -> None:
+        self.name = name
+        self._tables = tables
+
+    @classmethod
+    def from_dict(cls, document: Any) -> Self:
+        """Read a cohort document in linear time, or raise `CohortError` with all its faults."""
+        return cls(*read_document(document))
+
+    @property
+    def size(self) -> dict[str, int]:
+        tables = self._tables
+        return {
+            "students": len(tables.students),
+            "projects": len(tables.projects),
+            "lecturers": len(tables.lecturers),
+            "pairs": len(tables.student_lists.item),
+        }
+
+    def warnings(self, unranked: str = "last") -> list[dict[str, Any]]:
+        """What was tidied in the input, grouped by kind."""
+        tables = self._tables
+        students, projects, lecturers = tables.students.ids, tables.projects.ids, tables.lecturers.ids
+        repeats = [
+            *(f"{students[s]} lists {projects[p]} again" for s, p in tables.student_lists.repeats),
+            *(f"{lecturers[k]} lists {students[s]} again" for k, s in tables.lecturer_lists.repeats),
+            *(f"The ranking lists {students[s]} again" for _, s in tables.ranking.repeats),
+        ]
+        pairs = tables.applications()
+        left_out = pairs.rank == UNRANKED
+        codes = np.unique(pairs.lecturer[left_out] * len(students) + pairs.student[left_out]).tolist()
+        omissions = (f"{lecturers[c // len(students)]} does not rank {students[c % len(students)]}" for c in codes)
+        fate = "They are tied last." if unranked == "last" else "They cannot have that lecturer's projects."
+        implied = lecturers if tables.lecturers_implied else []
+        found = [
+            _warning("repeated_id", "An id is in one list twice. The first counts.", len(repeats), repeats),
+            _warning("unranked_applicant", f"A lecturer's list leaves out applicants. {fate}", len(codes), omissions),
+            _warning(
+                "implied_lecturer",
+                "There is no table of lecturers, so those that the projects name have no list or limit of their own.",
+                len(implied),
+                implied,
+            ),
+        ]
+        return [warning for warning in found if warning["count"]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document, tidied: ids as text, no repeats, and every lecturer and capacity spelled out."""
+        tables = self._tables
+        students, projects, lecturers = tables.students, tables.projects, tables.lecturers
+        document: dict[str, Any] = {} if self.name is None else {"name": self.name}
+        document["students"] = _rows(students, preferences=_nested(tables.student_lists, len(students), projects))
+        document["projects"] = _rows(
+            projects,
+            lecturer=[lecturers.ids[row] for row in tables.lecturer_of.tolist()],
+            capacity=tables.project_capacity.tolist(),
+        )
+        document["lecturers"] = _rows(
+            lecturers,
+            capacity=tables.lecturer_capacity.tolist(),
+            preferences=_nested(tables.lecturer_lists, len(lecturers), students),
+        )
+        if ranking := _nested(tables.ranking, 1, students)[0]:
+            document["ranking"] = ranking
+        return document
+
+
+def _warning(kind: str, message: str, count: int, examples: Iterable[str]) -> dict[str, Any]:
+    return {"kind": kind, "message": message, "count": count, "examples": nsmallest(_EXAMPLES, examples)}
+
+
+def _rows(roster: Roster, **columns: list[Any]) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = [{"id": text} for text in roster.ids]
+    for place, name in roster.names.items():
+        rows[place]["name"] = name
+    for field, values in columns.items():
+        for row, value in zip(rows, values, strict=True):
+            row[field] = value
+    return rows
+
+
+def _nested(lists: Lists, owners: int, roster: Roster) -> list[list[Any]]:
+    nested: list[list[Any]] = [[] for _ in range(owners)]
+    for owner, item, level in zip(lists.owner.tolist(), lists.item.tolist(), lists.level.tolist(), strict=True):
+        entries = nested[owner]
+        if level > len(entries):
+            entries.append(roster.ids[item])
+        elif isinstance(entries[-1], list):
+            entries[-1].append(roster.ids[item])
+        else:
+            entries[-1] = [entries[-1], roster.ids[item]]
+    return nested

@@ -1,0 +1,15 @@
+"""Pieces of sentences."""
+
+from collections.abc import Sequence
+
+STABLE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(names: Sequence[str], total: int) -> str:
+    """`names` are the first of `total`: "a, b and 3 more"."""
+    words = [*names, f"{total - len(names):,} more"] if total > len(names) else list(names)
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
