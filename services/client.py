@@ -32,6 +32,11 @@ class Job(TypedDict):
     error: Json | None
     metadata: Json | None
     batch: str | None
+    size: dict[str, int]
+    options: Json
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
     links: dict[str, str]
 
 
@@ -40,6 +45,10 @@ class Batch(TypedDict):
     status: str
     job_ids: list[str]
     counts: Json
+    metadata: Json | None
+    created_at: str
+    finished_at: str | None
+    links: dict[str, str]
 
 
 class JobRequest(TypedDict):
@@ -180,13 +189,19 @@ class Client:
 
     def explain(self, job_id: str, student: str) -> Json:
         """What the student got, and why not each better choice."""
-        return self._json("GET", _path("jobs", job_id, "students", student))
+        return self._json("GET", _path("jobs", job_id, "students", id=student))
 
     def cancel(self, job_id: str) -> Job:
         return cast(Job, self._json("POST", _path("jobs", job_id, "cancel")))
 
     def delete(self, job_id: str) -> None:
         self._request("DELETE", _path("jobs", job_id))
+
+    def cancel_batch(self, batch_id: str) -> Batch:
+        return cast(Batch, self._json("POST", _path("batches", batch_id, "cancel")))
+
+    def delete_batch(self, batch_id: str) -> None:
+        self._request("DELETE", _path("batches", batch_id))
 
     def _until_ended(
         self, path: str, timeout: float | None, on_progress: Callable[[_Watched], None] | None

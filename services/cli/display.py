@@ -23,12 +23,12 @@ def show(lines: Iterable[str], *, err: bool = False) -> None:
     click.echo(printable("\n".join(lines)), err=err)
 
 
-def _paragraph(text: str, first: str = "", indent: str = "") -> str:
+def paragraph(text: str, first: str = "", indent: str = "") -> str:
     return textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _item(text: str) -> str:
-    return _paragraph(text, "  - ", "    ")
+    return paragraph(text, "  - ", "    ")
 
 
 def size_line(cohort: Cohort) -> str:
@@ -43,7 +43,7 @@ def reading_lines(notes: Sequence[str], warnings: Sequence[dict[str, Any]]) -> I
         yield "Warnings:"
         for warning in warnings:
             yield _item(f"{warning['message']} ({warning['count']:,})")
-            yield from (_paragraph(example, " " * 6, " " * 8) for example in warning["examples"][:3])
+            yield from (paragraph(example, " " * 6, " " * 8) for example in warning["examples"][:3])
         yield ""
 
 
@@ -59,7 +59,7 @@ def verdict(result: dict[str, Any]) -> str:
 def result_lines(cohort: Cohort, result: dict[str, Any], *, everyone: bool = False) -> Iterator[str]:
     yield from (size_line(cohort), verdict(result))
     if result["explanation"]:
-        yield _paragraph(result["explanation"]["message"])
+        yield paragraph(result["explanation"]["message"])
     if fallback := result["fallback"]:
         yield ""
         pairs = counted(fallback["blocking_pairs_total"], "blocking pair")
@@ -113,7 +113,7 @@ def _label(*parts: object) -> str:
 
 
 def appeal_lines(appeal: dict[str, Any]) -> Iterator[str]:
-    yield _paragraph(appeal["message"])
+    yield paragraph(appeal["message"])
     for better in appeal["better_choices"]:
         yield _item(f"Choice {better['choice']}: {better['reason']}")
 

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import click
 import orjson
 
 from services.cli.exits import Failure
+from services.cli.progress import ProgressLine
 from services.formats import InputError, Reading, Source, read_cohort
 from services.formats.reading import Scale
 
@@ -54,14 +55,20 @@ def input_faults() -> Iterator[None]:
 
 
 def load_cohort(
-    files: Sequence[Path], *, matrix: Scale | None = None, encoding: str | None = None, **tables: Path | None
+    files: Sequence[Path],
+    *,
+    matrix: Scale | None = None,
+    encoding: str | None = None,
+    quiet: bool = False,
+    **tables: Path | None,
 ) -> Reading:
     given = {role: source(path) for role, path in tables.items() if path is not None}
     if not files and not given:
         raise click.UsageError("Give a cohort: a file, or --students and --projects.")
-    with input_faults():
+    sources = [source(path) for path in expanded(files)]
+    with input_faults(), nullcontext() if quiet else ProgressLine("Reading"):
         return read_cohort(
-            [source(path) for path in expanded(files)],
+            sources,
             students=given.get("students"),
             projects=given.get("projects"),
             lecturers=given.get("lecturers"),

@@ -10,6 +10,7 @@ import click
 
 from services.cli.exits import Exit, Failure
 from services.cli.flags import INPUT_FILE, OUTPUT_FILE, cohort_flags, solver_flags, take_solver_options
+from services.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
     from services.formats import Reading
@@ -55,10 +56,11 @@ def solve(
     reading = files.load_cohort(**flags)
     students = [_student_called(text, reading.cohort) for text in appellants]
     solved, result = _solved(reading, options)
-    for path in output:
-        files.save(path, [_result_bytes(reading.cohort, result, path.suffix.lower(), view)])
-    if trace:
-        files.save(trace, _trace_chunks(solved, trace.suffix.lower()))
+    with ProgressLine("Saving"):
+        for path in output:
+            files.save(path, [_result_bytes(reading.cohort, result, path.suffix.lower(), view)])
+        if trace:
+            files.save(trace, _trace_chunks(solved, trace.suffix.lower()))
     if as_json:
         click.echo(files.json_bytes(result), nl=False)
     else:
@@ -101,14 +103,13 @@ def explain(student: str, saved: Path | None, as_json: bool, **flags: Any) -> No
 
 def _solved(reading: Reading, options: dict[str, Any]) -> tuple[Result, dict[str, Any]]:
     import solver_core
-    from services.cli.progress import ProgressLine
 
     def on_progress(progress: Progress) -> None:
         line.update(
             "{phase}: round {round}, {pairs_deleted:,} of {pairs_total:,} pairs deleted".format(**progress.to_dict())
         )
 
-    with ProgressLine() as line:
+    with ProgressLine("Solving") as line:
         solved = solver_core.solve(reading.cohort, on_progress=on_progress, **options)
     result = solved.to_dict()
     return solved, result | {"warnings": [*reading.warnings, *result["warnings"]]}

@@ -11,6 +11,7 @@ import click
 
 from services.cli.exits import Exit, Failure, printable
 from services.cli.flags import INPUT, reading_flags, solver_flags, take_solver_options
+from services.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
     from services.client import Batch, Client, Job, JobRequest
@@ -71,6 +72,7 @@ def submit(
     batch_id = resume
     try:
         with client:
+            _reach(client.url, api_key)
             batch = client.batch(resume) if resume else client.submit_batch(requests, options, webhook=webhook)
             batch_id = batch["id"]
             if no_wait:
@@ -85,18 +87,29 @@ def submit(
     raise click.exceptions.Exit(code)
 
 
+def _reach(url: str, api_key: str | None) -> None:
+    """Say at once that nothing is listening. Once the service has answered, the client's longer patience applies."""
+    from services.client import Client, ServiceError
+
+    try:
+        with Client(url, api_key, timeout=20, retries=2) as hasty:
+            next(hasty.jobs(status="running"), None)
+    except ServiceError as error:
+        if error.status is None:
+            raise Failure(f"{error}\nStart a service with `strongmatch serve`, or give --url.", Exit.FAILED) from None
+
+
 def _read_all(paths: Sequence[Path], flags: dict[str, Any]) -> list[JobRequest]:
     """Every file's faults are reported, and nothing is sent unless all can be read."""
     from services.cli import display, files
-    from services.cli.progress import ProgressLine
 
     requests: list[JobRequest] = []
     faults, warnings = [], []
-    with ProgressLine(len(paths)) as line:
+    with ProgressLine("Reading", len(paths)) as line:
         for done, path in enumerate(paths):
             line.update(f"Reading {path}", done)
             try:
-                reading = files.load_cohort([path], **flags)
+                reading = files.load_cohort([path], quiet=True, **flags)
             except Failure as failure:
                 faults.append(
                     f"In {path}: {failure.message}" if str(path) != path.name or path.is_dir() else failure.message
@@ -109,6 +122,10 @@ def _read_all(paths: Sequence[Path], flags: dict[str, Any]) -> list[JobRequest]:
             )
             warnings += reading.warnings
     if faults:
+        if sum(path.suffix.lower() in (".csv", ".tsv") for path in paths) > 1:
+            faults.append(
+                "Each file is a whole cohort. For a cohort in several tables, give the folder that holds them."
+            )
         raise Failure("\n       ".join([*faults, "Nothing was sent."]))
     if warnings:
         display.show(display.reading_lines([], warnings), err=True)
@@ -120,8 +137,6 @@ def _with_file_names(message: str, paths: Sequence[Path]) -> str:
 
 
 def _wait(client: Client, batch: Batch) -> None:
-    from services.cli.progress import ProgressLine
-
     total = len(batch["job_ids"])
 
     def on_progress(now: Batch) -> None:
@@ -129,7 +144,7 @@ def _wait(client: Client, batch: Batch) -> None:
         ended = total - counts["queued"] - counts["running"]
         line.update(f"{ended:,} of {total:,} ended, {counts['running']:,} running", ended)
 
-    with ProgressLine(total) as line:
+    with ProgressLine("Waiting", total) as line:
         client.wait_for_batch(batch["id"], on_progress=on_progress)
 
 

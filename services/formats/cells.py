@@ -20,6 +20,11 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|ERROR|FO
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?\d{1,3}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_ANNOTATED = re.compile(
+    r"=? ?(\d{1,9})(?:st|nd|rd|th)?(?: ?=| ?\(\D*\)| ?[-–:=] ?[^\W\d]\D*| (?:students?|places?))?", re.IGNORECASE
+)
+_OUT_OF = re.compile(r"([\d.,]+) ?/ ?([\d.,]+)")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _SCORE_PLACES = 9
 
 UNCOMPUTED_FORMULA = "#FORMULA!"
@@ -50,6 +55,8 @@ def damage(cell: str) -> str | None:
         return "the formula has no saved value. Open the workbook in a spreadsheet program and save it"
     if _SPREADSHEET_ERROR.fullmatch(cell):
         return f"the cell holds the spreadsheet error {cell}"
+    if _DATE.fullmatch(cell):
+        return f"a spreadsheet has turned this into the date {cell[:10]}. Format the column as text and enter it again"
     if _EXPONENT.fullmatch(identifier(cell)):
         return f"a spreadsheet has shortened this id to {cell}. Format the column as text and enter the ids again"
     return None
@@ -87,6 +94,20 @@ def number(cell: str) -> float | None:
     if len(cell) > 100 or not _DECIMAL.fullmatch(cell) or not math.isfinite(value := float(cell)):
         return None
     return round(value, _SCORE_PLACES)
+
+
+def amount(cell: str) -> float | None:
+    """A number, also with what people write around a rank or a score: "2nd", "=2", "5 - very keen", "2 students"."""
+    value = number(cell)
+    return float(found[1]) if value is None and (found := _ANNOTATED.fullmatch(cell)) else value
+
+
+def out_of_one_total(cells: Collection[str]) -> dict[str, float]:
+    """The values of marks such as 14/20, if all are out of the same total."""
+    marks = {cell: found for cell in cells if (found := _OUT_OF.fullmatch(cell))}
+    if len({found[2] for found in marks.values()}) > 1:
+        return {}
+    return {cell: value for cell, found in marks.items() if (value := number(found[1])) is not None}
 
 
 def unclear_numbers(cells: Collection[str]) -> set[str]:

@@ -2,6 +2,7 @@
 
 import re
 
+from services.formats.headings import mentions_a_choice
 from services.formats.identities import read_cell
 from services.formats.lists import CellReader, tidy
 from services.formats.reading import Preferences, quoted
@@ -14,6 +15,15 @@ _ABOUT_A_CHOICE = re.compile(
     re.IGNORECASE,
 )
 
+_LISTS_THAT_SHOW_TICK_BOXES = 12
+
+
+def holds_lists(table: Table, register: Register) -> bool:
+    """Whether a column, whatever its heading, names members of the register in more than digits."""
+    reader = CellReader(register)
+    columns = (column for column in table.unused() if not table.holds_numbers(column))
+    return any(mostly(map(reader.names_any, table.sample(column))) for column in columns)
+
 
 class Choices:
     """The columns of a table that list members of `register`. False if there are none."""
@@ -23,6 +33,7 @@ class Choices:
         self.reader = CellReader(register)
         self.places = self._places("place", "numbered")
         self.whole_list: int | None = None
+        self._add_unnumbered()
         if not self.places:
             self._find_list()
         table.used.update(column for columns in self.places for column in columns)
@@ -47,6 +58,18 @@ class Choices:
             if places and (kind == "place" or any(self._fits(columns[0]) for columns in places)):
                 return places
         return []
+
+    def _add_unnumbered(self) -> None:
+        """ "Choice A" and "Choice B" go from left to right. A form heads one repeated question "Choice", "Choice2"."""
+        table = self.table
+        before = self.places[0][0] if self.places else len(table.columns)
+        columns = [column for column in table.unused() if column < before and mentions_a_choice(table.headings[column])]
+        if self.places:
+            next_heading = table.headings[before]
+            columns = [column for column in columns if re.sub(r"\.1$|2$", "", next_heading) == table.headings[column]]
+        places = [[column] for column in columns if self._fits(column)]
+        if self.places or len(places) > 1:
+            self.places[:0] = places
 
     def _choice_columns(self, columns: list[int]) -> list[int]:
         """Leave out "Why is this your first choice?", but not a choice column that is full of mistakes."""
@@ -74,6 +97,7 @@ class Choices:
         else:
             self.whole_list = column
             table.used.add(column)
+            self.reader.lists_are_bracketed = all(cell[0] + cell[-1] == "[]" for cell in table.columns[column] if cell)
 
     def _describe(self) -> None:
         table = self.table
@@ -85,14 +109,26 @@ class Choices:
             first, last = table.named(self.places[0][0]), table.named(self.places[-1][0])
             table.remarks.append(f"{len(self.places)} choices, from {first} to {last}")
 
-    def warn_of_unread(self) -> None:
+    def unread(self) -> list[int]:
         """Call this last: a column such as "Reserve" may have been meant as a choice."""
-        table, noun = self.table, self.reader.register.noun
-        for column in table.unused():
-            could_be_ids = table.meanings[column].kind in ("", "list", "choice", "project", "numbered", "place")
-            if could_be_ids and self._fits(column):
-                message = f'A column names {noun}s but was not read. If it holds a choice, head it like "Choice 4".'
-                table.origin.warn(f"unread_{noun}s", message, table.named(column))
+        kinds = ("", "list", "choice", "project", "numbered", "place")
+        columns = (column for column in self.table.unused() if self.table.meanings[column].kind in kinds)
+        return list(filter(self._fits, columns))
+
+    def warn_of_unread(self) -> None:
+        noun = self.reader.register.noun
+        for column in self.unread():
+            message = f'A column names {noun}s but was not read. If it holds a choice, head it like "Choice 4".'
+            self.table.origin.warn(f"unread_{noun}s", message, self.table.named(column))
+
+    def warn_of_tick_boxes(self) -> None:
+        """Call this after the rows are read. A form writes what was ticked in its own order, the same for everybody."""
+        position = {identity: position for position, identity in enumerate(self.reader.register.entries)}
+        lists = [[position[tie[0]] for tie in ties if tie] for ties in self._known.values() if len(ties) > 1]
+        alike = len(lists) >= _LISTS_THAT_SHOW_TICK_BOXES and all(own == sorted(own) for own in lists)
+        if alike and self.whole_list is not None:
+            message = 'Every list is in the order of the projects. If boxes were ticked, head the column "Choice 1".'
+            self.table.origin.warn("maybe_unordered", message, self.table.named(self.whole_list))
 
     def of_row(self, row: int) -> Preferences:
         if self.whole_list is not None:
@@ -115,7 +151,7 @@ class Choices:
         cell = self.table.columns[column][row]
         if cell not in self._known:
             ordered = self.whole_list is not None
-            self._known[cell] = read_cell(self.table, row, column, self.reader, ordered=ordered, cell=cell) or []
+            self._known[cell] = read_cell(self.table, row, column, self.reader, ordered=ordered) or []
         return self._known[cell]
 
 

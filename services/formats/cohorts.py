@@ -3,12 +3,13 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
+from services.formats.choices import holds_lists
 from services.formats.decoding import looks_like_json, parse_json
 from services.formats.draft import Draft
 from services.formats.grids import Grid
-from services.formats.offers import read_lecturers, read_projects, warn_of_unread_capacity
+from services.formats.offers import offer_the_lecturers, read_lecturers, read_projects, warn_of_unread_capacity
 from services.formats.plain_text import counted_tables, starts_with_counts
 from services.formats.rankings import read_rankings, read_rankings_beside
 from services.formats.reading import (
@@ -23,7 +24,7 @@ from services.formats.reading import (
     counted,
     quoted,
 )
-from services.formats.roles import ROLES, offer_role, role_of_name, sort_opinions, table_of
+from services.formats.roles import ROLES, role_of_name, sort_offers, sort_opinions, table_of
 from services.formats.sources import OpenedFile
 from services.formats.students import read_preferences, read_roster
 from services.formats.tables import Table
@@ -118,11 +119,10 @@ def _table_for(role: str, file: OpenedFile) -> Table:
     table = table_of(grids[0], role)
     if table is None:
         _refuse_header(grids[0], role)
-    assert table is not None
     return table
 
 
-def _refuse_header(grid: Grid, role: str) -> None:
+def _refuse_header(grid: Grid, role: str) -> NoReturn:
     row_number, cells = grid.rows[0]
     grid.origin.refuse(
         f"no header was found. Row {row_number} begins {', '.join(quoted(cell, 30) for cell in cells[:4])}, "
@@ -138,7 +138,7 @@ def _tables_in(files: Sequence[OpenedFile]) -> list[Table]:
             role = role_of_name(grid)
             if (table := table_of(grid)) is not None:
                 tables.append(table)
-            elif len(grids) == 1 or role in ROLES:
+            elif role in ROLES or (len(grids) == 1 and (role != "notes" or len(files) == 1)):
                 _refuse_header(grid, role)
             else:
                 _skip(grid)
@@ -151,7 +151,7 @@ def _named_as_its_file(grid: Grid, file: OpenedFile) -> Grid:
 
 
 def _skip(grid: Grid) -> None:
-    if not grid.is_sheet:
+    if not grid.is_sheet and role_of_name(grid) != "notes":
         grid.origin.refuse("it is unclear what this table holds. Give it as students, projects, lecturers or rankings")
     if role_of_name(grid) == "notes" or all(len(cells) == 1 for _, cells in grid.rows):
         grid.origin.note("not read")
@@ -164,8 +164,8 @@ def _skip(grid: Grid) -> None:
 def _read_tables(tables: dict[str, Table], loose: list[Table], draft: Draft) -> None:
     """Projects come first, as they tell what the other tables are; rankings last, as they refer to students."""
     others = []
-    for table in filter(_has_rows, loose):
-        if role := offer_role(table):
+    for role, table in sort_offers(list(filter(_has_rows, loose))):
+        if role:
             _assign(tables, role, table)
         else:
             others.append(table)
@@ -173,12 +173,16 @@ def _read_tables(tables: dict[str, Table], loose: list[Table], draft: Draft) -> 
         if role in tables and not _has_rows(tables[role]):
             tables[role].origin.refuse(f"there are no {role} below the header")
     tables = {role: table for role, table in tables.items() if role in ("students", "projects") or _has_rows(table)}
-    _require(tables, "projects", draft.log)
     offers = [
         (tables[role], *read(tables[role], draft))
         for role, read in (("lecturers", read_lecturers), ("projects", read_projects))
         if role in tables
     ]
+    choosers = [tables["students"]] if "students" in tables else others
+    if "projects" not in tables and any(holds_lists(table, draft.lecturers) for table in choosers):
+        offer_the_lecturers(tables["lecturers"], draft)
+    else:
+        _require(tables, "projects", draft.log)
     draft.log.stop_if_faulty()
     opinions = sort_opinions(others, draft)
     for table in opinions["unknown"]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from services.formats.reading import Log, Preferences, Scale
+from services.formats.reading import Log, Preferences, Scale, counted, quoted
 from services.formats.registers import Register
 from services.formats.tables import Table
 
@@ -31,6 +31,22 @@ class Draft:
         self.matrix_was_needed = True
         return self.matrix
 
+    def lecturer_of(self, project: str) -> str:
+        return str(self.projects.entries[project]["lecturer"])
+
+    def give_rankings(self, table: Table, noun: str, lists: dict[str, Preferences]) -> None:
+        """A project's ranking becomes its lecturer's, who can have only one."""
+        given = {owner: preferences for owner, preferences in lists.items() if preferences}
+        for owner, preferences in given.items():
+            lecturer = self.lecturer_of(owner) if noun == "project" else owner
+            earlier = self.lecturers.entries[lecturer].setdefault("preferences", preferences)
+            if isinstance(earlier, list) and earlier is not preferences and _as_sets(earlier) != _as_sets(preferences):
+                table.origin.fault(
+                    f"the ranking of the {noun} {quoted(owner)} differs from another for the lecturer "
+                    f"{quoted(lecturer)}. A lecturer has one ranking for all their projects: give it once, by lecturer"
+                )
+        table.remarks.append(f"students are ranked for {counted(len(given), noun)}")
+
     def document(self) -> dict[str, Any]:
         for student in self.students.entries.values():
             student.setdefault("preferences", [])
@@ -41,3 +57,7 @@ class Draft:
         if self.ranking:
             document["ranking"] = self.ranking
         return document
+
+
+def _as_sets(preferences: Preferences) -> list[set[str]]:
+    return [{tie} if isinstance(tie, str) else set(tie) for tie in preferences]

@@ -17,6 +17,7 @@ LECTURER = (
 _ID = (
     "(?:id(?: ?(?:number|no))?|identifier|identification(?: number)?|number|no|nr|num|code|ref|reference|nummer|numero)"
 )
+_NOT_A_COUNT = r"(?!(?:number|no|nr|num) (?:student|\w+s)$)"
 _ROLE = "(?:(?:main|primary|lead|first|1 st|principal|academic|project|thesis) ?)*"
 _EMAIL = "(?:e ?)?mail(?: ?(?:address|adresse|id))?"
 _CAMPUS = "(?:university|uni|college|school|campus|institutional)"
@@ -44,7 +45,7 @@ _RULES = [
         ("time", "end ?date|date( time)?|time|last (modified|updated)( time)?"),
         ("started", "start ?(time|date)"),
         ("response", f"(response|respondent|submission) ?{_ID}?"),
-        ("student_id", f"{STUDENT} ?{_ID}|{_ID} {STUDENT}"),
+        ("student_id", f"{STUDENT} ?{_ID}|{_NOT_A_COUNT}{_ID} {STUDENT}"),
         (
             "student_id",
             rf"({STUDENT} )?(matric\w*|matrikel\w*|(registration|reg|roll|enroll?ment|exam) ?{_ID})( {_ID})?",
@@ -53,11 +54,12 @@ _RULES = [
         ("student_name", f"{STUDENT} ?(full )?name|name {STUDENT}"),
         ("student_email", f"{STUDENT} ?{_EMAIL}"),
         ("student", STUDENT),
-        ("project_id", f"{PROJECT} ?{_ID}|{_ID} {PROJECT}|pid"),
+        ("project_id", f"{PROJECT} ?{_ID}|{_NOT_A_COUNT}{_ID} {PROJECT}|pid"),
         ("project_name", f"({PROJECT} ?)?(title|titel|titre|titulo)|{PROJECT} ?name|(name|title) {PROJECT}"),
         ("project", f"(research |chosen |proposed )?{PROJECT}( cent(re|er))?"),
         ("project", f"(allocated|assigned) {PROJECT}|{PROJECT} (allocated|assigned)"),
-        ("lecturer_id", f"{_ROLE}{LECTURER} ?({_ID}|initials|user ?name)|{_ID} {LECTURER}|lid"),
+        ("outcome", f"(final |{PROJECT} )?(allocat(ion|ed)|assign(ment|ed)|match(ed)?)( to)?"),
+        ("lecturer_id", f"{_ROLE}{LECTURER} ?({_ID}|initials|user ?name)|{_NOT_A_COUNT}{_ID} {LECTURER}|lid"),
         ("lecturer_name", f"{_ROLE}{LECTURER} ?(full )?name|name {LECTURER}"),
         ("lecturer_email", f"{_ROLE}{LECTURER} ?{_EMAIL}"),
         ("lecturer", f"{_ROLE}{LECTURER}( 1)?|(offered|proposed|supervised) by"),
@@ -85,6 +87,7 @@ _RULES = [
         ),
         ("grade", rf"(\w+ ){{0,3}}{_GRADE}( \w+){{0,3}}"),
         ("list", r"(.* )?(preferences|prefs|choices|rankings|ranked|preference list|rank .*|in order.*)( .*)?"),
+        ("list", r"(.* )?(drag|sort|arrange|reorder|order|prioriti[sz]e) .*"),
         ("list", f"preferred ({PROJECT}|{STUDENT})"),
         ("student_id", rf"(?!.*\b(partner|friend|confirm|other|{LECTURER})).*\b({STUDENT}|matric\w*) {_ID}\b.*"),
     )
@@ -126,6 +129,7 @@ def meaning(heading: str) -> Meaning:
     if heading == "#":
         return Meaning("serial")
     heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[-_LONGEST_HEADING:]).replace("#", " no ")
+    heading = re.sub(r"\(s\)", "", heading)
     if (row := _GRID_ROW.search(heading)) and (inner := meaning(row[1])).kind in ("place", "numbered"):
         return Meaning("place", inner.order)
     plain = _plain(_ASIDE.sub(" ", heading))
@@ -169,6 +173,11 @@ def place_in_words(cell: str) -> int | None:
     return found.order if found.kind == "place" and not re.search(f"{PROJECT}|{STUDENT}", cell.lower()) else None
 
 
+def mentions_a_choice(heading: str) -> bool:
+    """As "Choice", "Preference B" or "Option III" do, which give no number."""
+    return bool(re.fullmatch(rf"(?:{PROJECT} )?(?:{_CHOICE}|{PROJECT})(?: [a-z]| [ivx]+)?", _plain(heading[:60])))
+
+
 def stated_scale(heading: str) -> Scale | None:
     """The direction that a heading spells out, as in "Grade (1 is best)" or "Student (scores)"."""
     asides = " ".join(words(" ".join(_ASIDE.findall(heading[-_LONGEST_HEADING:]))))
@@ -180,4 +189,4 @@ def header_score(cells: Sequence[str]) -> int:
     """How many different kinds of heading a row holds."""
     kinds = {meaning(cell).kind for cell in cells[:200] if cell} - {"", "numbered"}
     starts_with_an_id = bool(cells) and not meaning(cells[0]).kind.startswith("student") and cells[0][-1:].isdigit()
-    return 0 if starts_with_an_id and kinds <= {"place"} else len(kinds)
+    return 0 if starts_with_an_id and kinds <= {"place", "lecturer"} else len(kinds)

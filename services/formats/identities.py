@@ -1,6 +1,7 @@
 """The columns that say whom a row is about, and what to do when two rows are about the same person."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from services.formats.cells import damage, folded, identifier, one_line, words
 from services.formats.lists import CellReader, UnreadableCell
@@ -99,13 +100,31 @@ class Identities:
                     detail = f"{quoted(first)} and {quoted(identity)} came from one email address"
                     self.table.origin.warn("similar_ids", message, detail)
 
-    def refer(self, register: Register, *, optional: bool = False) -> list[str]:
-        """Each row's id in a register that another table has filled; "" for a blank, where that is allowed."""
+    def fill_down(self) -> None:
+        """In rows of pairs, an owner who is named only once stands for the blanks below too, as in a merged cell."""
+        self._require()
+        key_cells = self._columns[0][1]
+        named = list(filter(None, key_cells))
+        if key_cells[0] and len(set(named)) == len(named) < len(key_cells):
+            tops = list(accumulate((row if cell else 0 for row, cell in enumerate(key_cells)), max))
+            filled = {
+                id(cells): [cell or cells[top] for cell, top in zip(cells, tops, strict=True)]
+                for _, cells in self._columns
+            }
+            self._names = filled.get(id(self._names), self._names)
+            self._columns = [(column, filled[id(cells)]) for column, cells in self._columns]
+            self.table.remarks.append(f"a row with no {self.noun} belongs to the one above")
+
+    def refer(self, register: Register, *, optional: bool = False, may_exceed: bool = False) -> list[str]:
+        """Each row's id in a register that another table has filled; "" for a blank, where that is `optional`.
+
+        With `may_exceed`, a table that has everybody may have strangers too, as none of them can be a slip of the pen.
+        """
         self._require()
         reader = CellReader(register)
         fitting = (pair for pair in self._columns if mostly(map(reader.names_any, filter(None, pair[1][:200]))))
         key, cells = next(fitting, self._columns[0])
-        known: dict[str, str] = {}
+        known = self._strangers(cells, register) if may_exceed else {}
         for row, cell in enumerate(cells):
             if cell not in known:
                 found = read_cell(self.table, row, key, reader, ordered=False, cell=cell)
@@ -118,6 +137,16 @@ class Identities:
         self.table.origin.log.stop_if_faulty()
         return [known[cell] for cell in cells]
 
+    def _strangers(self, cells: Sequence[str], register: Register) -> dict[str, str]:
+        found = {cell: register.find(cell) for cell in cells if cell}
+        if len(set(found.values()) - {None}) < len(register):
+            return {}
+        strangers = {cell: "" for cell, identity in found.items() if identity is None}
+        for cell in strangers:
+            message = f"A ranked {self.noun} is not in the cohort, and was left out."
+            self.table.origin.warn(f"unknown_{self.noun}_ranked", message, quoted(cell))
+        return strangers
+
     def contradictions(self, register: Register, ids: Sequence[str]) -> list[tuple[int, str]]:
         """The rows whose name column names another than their id does, each with that other."""
         named = ((row, register.exactly(name)) for row, name in enumerate(self._names) if name)
@@ -127,9 +156,10 @@ class Identities:
         """One row for each id: the last one submitted. Call this once every column of interest has been taken."""
         rows_of: dict[str, list[int]] = {}
         for row, identity in enumerate(ids):
-            rows_of.setdefault(identity, []).append(row)
+            if identity:
+                rows_of.setdefault(identity, []).append(row)
         content = sorted(self.table.used - {column for column, _ in self._columns})
-        clock = self.table.take("time") if len(rows_of) < len(ids) else None
+        clock = self.table.take("time") if any(len(rows) > 1 for rows in rows_of.values()) else None
         times = None if clock is None else Timestamps(self.table, clock)
         latest = {}
         for identity, rows in rows_of.items():
@@ -139,7 +169,7 @@ class Identities:
     def blank_superseded(self, ids: Sequence[str]) -> list[str]:
         """`ids`, with "" for each row that a later submission replaces."""
         latest = self.latest_rows(ids)
-        return [identity if latest[identity] == row else "" for row, identity in enumerate(ids)]
+        return [identity if latest.get(identity) == row else "" for row, identity in enumerate(ids)]
 
     def _latest(self, identity: str, rows: list[int], content: list[int], times: Timestamps | None) -> int:
         table, first, chosen = self.table, rows[0], rows[-1]
@@ -159,11 +189,11 @@ class Identities:
 
 
 def read_cell(
-    table: Table, row: int, column: int, reader: CellReader, *, ordered: bool, cell: str
+    table: Table, row: int, column: int, reader: CellReader, *, ordered: bool, cell: str | None = None
 ) -> list[list[str]] | None:
     """The ties in a cell, or None after recording why it cannot be read."""
     try:
-        ties = reader.ties(cell, ordered=ordered)
+        ties = reader.ties(table.columns[column][row] if cell is None else cell, ordered=ordered)
     except UnreadableCell as error:
         table.at(row, column).fault(str(error))
         return None

@@ -9,6 +9,8 @@ from services.formats.registers import Register
 _SEPARATOR = re.compile(r"([,;|\n>=/()\[\]])")
 _BETWEEN_CODES = re.compile(r"[\s:]+")
 _BETWEEN_TIED_CODES = re.compile(r"\b(?:and|or)\b|[\s:&+]")
+_ITEM_NUMBER = re.compile(r"(?<![^\s,;])(\d{1,4})[.)] ")
+_QUOTE_AROUND_AN_ITEM = re.compile(r"""(?:^|(?<=[,\[])) ?['"]|['"](?=[,\]]|$)""")
 _SEPARATORS_IN_A_COMBINED_LABEL = 4
 _MOST_SEPARATORS_IN_A_LABEL = 16
 
@@ -27,6 +29,7 @@ class CellReader:
     def __init__(self, register: Register) -> None:
         self.register = register
         self.doubts: list[str] = []
+        self.lists_are_bracketed = False
         labels = [label for label, _ in register.all_labels()]
         inside = min(max((len(_SEPARATOR.findall(label)) for label in labels), default=0), _MOST_SEPARATORS_IN_A_LABEL)
         self._reaches = [inside + _SEPARATORS_IN_A_COMBINED_LABEL] if inside else [0, _SEPARATORS_IN_A_COMBINED_LABEL]
@@ -34,13 +37,15 @@ class CellReader:
 
     def names_any(self, cell: str) -> bool:
         try:
-            return bool(self.ties(cell, ordered=False) if ">" not in cell else self.ties(cell, ordered=True))
+            return bool(self.ties(cell, ordered=">" in cell or cell.startswith(("1. ", "1) "))))
         except UnreadableCell:
-            return any(self.register.exactly(piece.strip()) for piece in _SEPARATOR.split(cell))
+            return any(self.register.exactly(piece.strip(" '\"")) for piece in _SEPARATOR.split(cell))
 
     def ties(self, cell: str, *, ordered: bool) -> list[list[str]]:
         """The ties of the cell, best first: one at most, unless `ordered`. Sets `doubts` for this cell."""
         self.doubts = []
+        if ordered and self.lists_are_bracketed:
+            cell = _QUOTE_AROUND_AN_ITEM.sub("", cell[1:-1])
         if (identity := self.register.exactly(cell)) is not None:
             return [[identity]]
         if self._is_blank(cell):
@@ -51,6 +56,11 @@ class CellReader:
         for reach in self._reaches:
             self.doubts = []
             tokens, unknown = self._tokens(cell, reach, ordered)
+            if not unknown:
+                return self._grouped(tokens, cell, ordered)
+        item_numbers = list(map(int, _ITEM_NUMBER.findall(cell))) if ordered else []
+        if item_numbers and item_numbers == list(range(1, len(item_numbers) + 1)):
+            tokens, unknown = self._tokens(_ITEM_NUMBER.sub(";", cell), self._reaches[-1], ordered)
             if not unknown:
                 return self._grouped(tokens, cell, ordered)
         if not ordered and (identity := self.register.by_leading_id(cell)) is not None:
@@ -82,12 +92,18 @@ class CellReader:
                 if not found and (identity := self._find(piece)) is not None:
                     found = [identity]
                 if not found:
-                    return tokens, piece if any(isinstance(token, list) for token in tokens) or len(
-                        cell
-                    ) > 200 else cell
+                    is_a_list = len(cell) > 200 or any(isinstance(token, list) for token in tokens)
+                    return tokens, self._unknown_code(piece) or (piece if is_a_list else cell)
                 tokens.append(found)
             start += 1
         return tokens, ""
+
+    def _unknown_code(self, piece: str) -> str:
+        """The one to blame in a run of ids, such as s9 in "s1 s9"."""
+        codes = piece.split()
+        unknown = [code for code in codes if self.register.exactly(code) is None]
+        is_a_run = len(unknown) < len(codes) and all(any(map(str.isdigit, code)) for code in unknown)
+        return unknown[0] if unknown and is_a_run else ""
 
     def _longest_name(self, parts: list[str], start: int, reach: int) -> tuple[int, list[str]]:
         for end in range(min(start + 2 * reach, len(parts) - 1), start, -2):

@@ -1,18 +1,20 @@
 """An allocation to be checked: JSON, a saved result, or a table of students and projects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from services.formats.cells import identifier
 from services.formats.decoding import looks_like_json, parse_json
-from services.formats.grids import Grid
-from services.formats.identities import Identities, naming
+from services.formats.grids import Grid, trimmed
+from services.formats.header_rows import headed_table
+from services.formats.headings import Meaning
+from services.formats.identities import Identities, naming, read_cell
 from services.formats.lists import CellReader, UnreadableCell
 from services.formats.reading import MAX_UNPACKED_BYTES, Log, Origin, Source, counted, quoted
 from services.formats.registers import Register
-from services.formats.results import STABLE, STUDENT_SHEET, unguarded
+from services.formats.results import DERIVED_HEADINGS, STABLE, STUDENT_SHEET, unguarded
 from services.formats.sources import OpenedFile
-from services.formats.tables import Table, headed_table
+from services.formats.tables import Table
 from solver_core import Cohort, Options
 
 Matching = dict[str, str | None]
@@ -43,7 +45,7 @@ def read_matching(
         pairs, result = _unwrapped(parse_json(file.text, file.origin), file.origin)
         matching = _from_json(pairs, students, projects, file.origin)
     else:
-        matching = _from_table(_allocation_table(file), students, projects)
+        matching = _from_table(_allocation_table(file, students, projects), students, projects)
     log.stop_if_faulty()
     if left_out := len(students) - len(matching):
         file.origin.note(f"it leaves out {counted(left_out, 'student')}, taken to have no project")
@@ -51,6 +53,11 @@ def read_matching(
 
 
 def _unwrapped(value: Any, origin: Origin) -> tuple[dict[str, Any], dict[str, Any] | None]:
+    if isinstance(value, list) and all(isinstance(row, dict) and {"student", "project"} <= row.keys() for row in value):
+        pairs = {str(row["student"]): row["project"] for row in value}
+        if len(pairs) < len(value):
+            origin.refuse("a student is there twice")
+        return pairs, None
     if not isinstance(value, dict):
         origin.refuse('expected a result, or an object such as {"s1": "p3", "s2": null}')
     is_result = "outcome" in value and "matching" in value and "fallback" in value
@@ -95,36 +102,60 @@ def _from_json(pairs: dict[str, Any], students: Register, projects: Register, or
     return matching
 
 
-def _allocation_table(file: OpenedFile) -> Table:
-    grids = file.grids()
-    for grid in sorted(grids, key=lambda grid: grid.name != STUDENT_SHEET):
-        rows = [(number, [_as_meant(cell, grid) for cell in cells]) for number, cells in grid.rows]
-        table = headed_table(Grid(grid.origin, grid.name, [row for row in rows if any(row[1])], grid.is_sheet))
-        if table is not None and {*naming("project")} & {heading.kind for heading in table.meanings}:
-            if table.all_of("capacity"):
-                continue
+def _allocation_table(file: OpenedFile, students: Register, projects: Register) -> Table:
+    for grid in sorted(file.grids(), key=lambda grid: grid.name != STUDENT_SHEET):
+        rows = [(number, trimmed([_as_meant(cell, grid, projects) for cell in cells])) for number, cells in grid.rows]
+        table = _table_of_pairs(replace(grid, rows=[row for row in rows if row[1]]), students)
+        if table is not None:
             if not table:
                 table.origin.refuse("there are no students below the header")
             return table
     return file.origin.refuse('no allocation was found. It needs a row for each student, under "Student" and "Project"')
 
 
-def _as_meant(cell: str, grid: Grid) -> str:
-    return "" if cell.casefold() in _NO_PROJECT else cell if grid.is_sheet else unguarded(cell)
+def _table_of_pairs(grid: Grid, students: Register) -> Table | None:
+    if grid.rows and students.exactly(grid.rows[0][1][0]) and max(len(cells) for _, cells in grid.rows) == 2:
+        return Table(grid, ["Student", "Project"], grid.rows)
+    table = headed_table(grid)
+    if table is None:
+        return None
+    kinds = [heading.kind for heading in table.meanings]
+    if not {*naming("project")} & {*kinds} and "outcome" in kinds:
+        table.meanings[kinds.index("outcome")] = Meaning("project")
+    has_projects = any(heading.kind in naming("project") for heading in table.meanings)
+    return table if has_projects and ("capacity" not in kinds or "student" in kinds) else None
+
+
+def _as_meant(cell: str, grid: Grid, projects: Register) -> str:
+    if cell.casefold() in _NO_PROJECT and projects.exactly(cell) is None:
+        return ""
+    return cell if grid.is_sheet else unguarded(cell)
 
 
 def _from_table(table: Table, students: Register, projects: Register) -> Matching:
     allocated = Identities(table, "project", subject=False)
-    who = Identities(table, "student").refer(students)
     what = allocated.refer(projects, optional=True) if allocated else [""] * len(table)
     for row, other in allocated.contradictions(projects, what):
         message = "A row's project id and project name disagree. The id counts."
         detail = f"read as {quoted(what[row]) if what[row] else 'no project'}, not {quoted(other)}"
         table.at(row).warn("id_and_name_disagree", message, detail)
     matching: Matching = {}
-    for row, (student, project) in enumerate(zip(who, what, strict=True)):
-        if matching.setdefault(student, project or None) != (project or None):
-            table.at(row).fault(f"an earlier row gives the student {quoted(student)} another project")
+    for row, (members, project) in enumerate(zip(_students_by_row(table, students), what, strict=True)):
+        for student in members:
+            if matching.setdefault(student, project or None) != (project or None):
+                table.at(row).fault(f"an earlier row gives the student {quoted(student)} another project")
     table.remarks.clear()
+    table.used.update(column for column, heading in enumerate(table.headings) if heading in DERIVED_HEADINGS)
     table.report(f"the projects of {counted(len(matching), 'student')}")
     return matching
+
+
+def _students_by_row(table: Table, students: Register) -> list[list[str]]:
+    """One each, or all of a project's under the heading "Students"."""
+    column = next((column for column, heading in enumerate(table.headings) if heading.casefold() == "students"), None)
+    if column is None:
+        return [[student] for student in Identities(table, "student").refer(students)]
+    table.used.add(column)
+    reader = CellReader(students)
+    cells = (read_cell(table, row, column, reader, ordered=False) for row in range(len(table)))
+    return [ties[0] if ties else [] for ties in cells]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-from services.formats.cells import is_nothing, number
+from services.formats.cells import amount, is_nothing, number
 from services.formats.draft import Draft
 from services.formats.headings import LECTURER, PROJECT, STUDENT, place_in_words, stated_scale
 from services.formats.lists import CellReader, tidy
@@ -65,8 +65,8 @@ def is_matrix(table: Table, columns: dict[int, str], register: Register, scale: 
         return False
     cells = [cell for column in list(columns)[:20] for cell in table.sample(column)]
     if not mostly(number(cell) is not None or place_in_words(cell) is not None for cell in cells):
-        lists_instead = table.all_of("place", "list") or mostly(map(CellReader(register).names_any, cells))
-        return bool(cells) and not lists_instead
+        has_lists = any(column not in columns for column in table.all_of("place", "list"))
+        return bool(cells) and not has_lists and not mostly(map(CellReader(register).names_any, cells))
     if any(column not in columns for column in table.all_of("place")):
         return len(columns) > len(table.all_of("place"))
     named = {register.exactly(cell) for cell in cells if number(cell) != 0}
@@ -116,7 +116,7 @@ class Matrix:
             heading, kind = table.headings[column], table.meanings[column].kind
             if column in self.columns or kind not in ("", "numbered", "list") or heading.casefold() in ("total", "sum"):
                 continue
-            if not mostly(number(cell) is not None or bool(place_in_words(cell)) for cell in table.sample(column)):
+            if not mostly(amount(cell) is not None or bool(place_in_words(cell)) for cell in table.sample(column)):
                 continue
             like_the_rest = heading.startswith(question + "[") or heading[-1:].isdigit()
             if first < column < last or like_the_rest or len(seen) < defined:
@@ -192,6 +192,8 @@ def paired_lists(
     )
     pairs: dict[str, dict[str, float]] = {owner: {} for owner in owners}
     for row, (owner, identity, cell) in enumerate(zip(owners, ranked, cells, strict=True)):
+        if not owner:
+            continue
         if identity and cell not in values:
             message = "A row names a pair but gives it no number, so the pair was left out."
             table.at(row).warn("pair_without_number", message, f"{quoted(owner)} and {quoted(identity)}")

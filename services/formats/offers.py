@@ -10,6 +10,7 @@ from services.formats.registers import Register
 from services.formats.tables import Table, mostly
 
 _DEFAULT_CAPACITY = {"project": "1", "lecturer": "the sum of their projects'"}
+_NO_LIMIT = ("no limit", "unlimited", "any", "inf", "∞")
 
 
 def read_lecturers(table: Table, draft: Draft) -> tuple[Identities, list[str]]:
@@ -40,6 +41,15 @@ def read_projects(table: Table, draft: Draft) -> tuple[Identities, list[str]]:
     if table.all_of("lecturer_capacity"):
         _read_capacities(table, lecturers, draft.lecturers, "lecturer_capacity")
     return identities, ids
+
+
+def offer_the_lecturers(table: Table, draft: Draft) -> None:
+    """Where students choose supervisors, each supervisor is a project."""
+    for lecturer, entry in draft.lecturers.entries.items():
+        draft.projects.add(lecturer, str(entry.get("name", "")), draft.lecturers.labels[lecturer])
+        draft.projects.entries[lecturer] |= {"lecturer": lecturer, "capacity": entry.get("capacity", 1)}
+    message = "There is no table of projects, so each lecturer is one, with their capacity or else 1."
+    table.origin.warn("lecturers_as_projects", message, "the students' choices name these lecturers")
 
 
 def _lecturers_of(table: Table, ids: list[str], owners: Identities, draft: Draft) -> list[str]:
@@ -75,7 +85,8 @@ def _read_capacities(table: Table, ids: Sequence[str], register: Register, *kind
         table.remarks.append(f"no column gives a {noun}'s capacity, so it is {_DEFAULT_CAPACITY[noun]}")
         return
     table.remarks.append(f"a {noun}'s capacity is {table.named(column)}")
-    values = table.numbers([column], "a capacity. Write a whole number")
+    no_limit = _NO_LIMIT if noun == "lecturer" else ()
+    values = table.numbers([column], "a capacity. Write a whole number", blanks=no_limit)
     for row, (identity, cell) in enumerate(zip(ids, table.columns[column], strict=True)):
         value = values.get(cell)
         if value is None:
@@ -85,20 +96,18 @@ def _read_capacities(table: Table, ids: Sequence[str], register: Register, *kind
         elif (earlier := register.entries[identity].setdefault("capacity", int(value))) != value:
             table.at(row, column).fault(f"the {noun} {quoted(identity)} has the capacity {earlier} elsewhere")
     for identity, row in {identity: row for row, identity in enumerate(ids)}.items():
-        if "capacity" not in register.entries[identity]:
+        if "capacity" not in register.entries[identity] and table.columns[column][row].casefold() not in no_limit:
             message = f"A {noun} has no capacity, so it is {_DEFAULT_CAPACITY[noun]}."
             table.at(row, column).warn(f"{noun}_capacity_missing", message, quoted(identity))
 
 
 def _capacity_column(table: Table, kinds: Sequence[str]) -> int | None:
     """Words alone can mislead, as in "Limit of the project's scope": a loosely worded heading needs numbers below."""
-    candidates = table.all_of(*kinds)
-    wordy = {
-        column for column in candidates if len(table.headings[column].split()) > 3 and not table.holds_numbers(column)
-    }
-    table.used |= wordy
-    column = table.take(*kinds, sole="the capacity")
-    table.used -= wordy
+
+    def is_plausible(column: int) -> bool:
+        return len(table.headings[column].split()) <= 3 or table.holds_numbers(column)
+
+    column = table.take(*kinds, sole="the capacity", only=is_plausible)
     if column is None:
         column = next((plural for plural in table.all_of("student") if _counts_students(table, plural)), None)
         table.used.update([] if column is None else [column])

@@ -1,13 +1,16 @@
 """Formats with no header: Glasgow's and Cooper's single file, and Morey's three."""
 
 import re
+from itertools import dropwhile
 
 from services.formats.cells import number, visible
 from services.formats.grids import Grid, Row
 from services.formats.reading import Origin, counted
 from services.formats.tables import Table
 
-_COUNTS = re.compile(r"\s*(\d{1,9})[^\S\n]+(\d{1,9})[^\S\n]+(\d{1,9})[^\S\n]*(?:\n|\Z)")
+_COUNTS = re.compile(r"\d{1,9}\s+\d{1,9}\s+\d{1,9}")
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#|//)(?!\d).*")
+_COUNTS_WITHIN = 4000
 _FIELD_END = re.compile(r"\s*:\s*|\s+")
 _HEADINGS = {
     "students": ["Student", "Preferences"],
@@ -22,13 +25,23 @@ _HEADINGS_WITH_QUOTAS = {
 
 
 def starts_with_counts(text: str) -> bool:
-    return bool(_COUNTS.match(text))
+    lines = _lines(text[:_COUNTS_WITHIN])
+    return bool(lines and _COUNTS.fullmatch(lines[0][1]))
+
+
+def _lines(text: str) -> list[tuple[int, str]]:
+    """With their numbers, and without comments, blank lines and a title."""
+    lines = enumerate((_COMMENT.sub("", line).strip() for line in visible(text).split("\n")), 1)
+    return list(dropwhile(lambda line: _is_a_title(line[1]), (line for line in lines if line[1])))
+
+
+def _is_a_title(line: str) -> bool:
+    return not _COUNTS.fullmatch(line) and "\t" not in line
 
 
 def counted_tables(text: str, name: str, origin: Origin) -> dict[str, Table]:
     """A line of three counts, then a line for each student, project and lecturer. Notes may follow a blank line."""
-    numbered = enumerate(visible(text).split("\n"), 1)
-    first, *lines = [(line_number, line.strip()) for line_number, line in numbered if line.strip()]
+    first, *lines = _lines(text)
     counts = dict(zip(_HEADINGS, map(int, first[1].split()), strict=True))
     total = sum(counts.values())
     promised = f"line {first[0]} promises " + ", ".join(counted(count, role[:-1]) for role, count in counts.items())

@@ -2,24 +2,28 @@
 
 import re
 
+from services.formats.cells import amount
 from services.formats.choices import Choices
 from services.formats.draft import Draft
 from services.formats.headings import LECTURER, PROJECT
-from services.formats.identities import Identities, naming
+from services.formats.identities import Identities, naming, read_cell
+from services.formats.lists import CellReader, tidy
 from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
-from services.formats.reading import Preferences, counted, quoted
 from services.formats.students import has_pairs, read_merit, take_merit
 from services.formats.tables import Table, mostly
 
 
 def read_rankings(table: Table, draft: Draft) -> None:
     """A table that holds rankings and nothing else."""
-    noun = _owner_noun(table, draft)
-    if noun is None:
+    if _has_lists_downwards(table, draft):
+        found = _read_downwards(table, draft)
+    elif (noun := _owner_noun(table, draft)) is None:
         identities = Identities(table, "student")
-        found = _read_student_rows(table, identities, identities.refer(draft.students), draft)
+        found = _read_student_rows(table, identities, identities.refer(draft.students, may_exceed=True), draft)
     else:
         owners = Identities(table, noun, subject=not table.all_of(*naming("student")))
+        if table.all_of(*naming("student")):
+            owners.fill_down()
         found = read_rankings_beside(table, owners, owners.refer(draft.register(noun)), draft)
     if not found:
         table.origin.refuse(
@@ -27,6 +31,26 @@ def read_rankings(table: Table, draft: Draft) -> None:
             '"Rank 2" and so on; or "Student" and "Grade"; or a matrix of students and lecturers'
         )
     table.report("rankings of the students")
+
+
+def _has_lists_downwards(table: Table, draft: Draft) -> bool:
+    """A column "Rank" that counts 1, 2, 3, and beside it a column of students for each lecturer."""
+    first, *others = table.unused() or [0]
+    counts_up = all(amount(cell) == place for place, cell in enumerate(table.columns[first], 1))
+    is_a_rank = table.meanings[first].kind in ("rank", "choice", "weight")
+    return is_a_rank and counts_up and bool(others) and {*others} <= headed_by(table, draft.lecturers).keys()
+
+
+def _read_downwards(table: Table, draft: Draft) -> bool:
+    table.used.add(table.unused()[0])
+    reader = CellReader(draft.students)
+    for column, lecturer in headed_by(table, draft.lecturers).items():
+        table.used.add(column)
+        cells = (read_cell(table, row, column, reader, ordered=False) for row in range(len(table)))
+        draft.give_rankings(table, "lecturer", {lecturer: tidy([tie for ties in cells for tie in ties or ()])})
+        table.remarks.pop()
+    table.remarks.append("each column is a lecturer's list, best at the top")
+    return True
 
 
 def _owner_noun(table: Table, draft: Draft) -> str | None:
@@ -69,7 +93,7 @@ def read_rankings_beside(table: Table, owners: Identities, ids: list[str], draft
         if not choices:
             return False
         lists = {owner: choices.of_row(row) for owner, row in rows.items()}
-    _give(table, owners.noun, lists, draft)
+    draft.give_rankings(table, owners.noun, lists)
     return True
 
 
@@ -77,7 +101,7 @@ def _read_student_rows(table: Table, identities: Identities, students: list[str]
     noun, columns = _judges(table, draft)
     if columns:
         matrix = Matrix(table, columns, draft, judge="lecturer", noun=noun)
-        _give(table, noun, matrix.by_column(identities.blank_superseded(students)), draft)
+        draft.give_rankings(table, noun, matrix.by_column(identities.blank_superseded(students)))
         return True
     merit = take_merit(table)
     read_merit(table, merit, identities.latest_rows(students).items(), draft)
@@ -87,7 +111,7 @@ def _read_student_rows(table: Table, identities: Identities, students: list[str]
 def _judges(table: Table, draft: Draft) -> tuple[str, dict[int, str]]:
     """Whether the columns are lecturers or projects, which may have the same ids, and which ones they are."""
     lecturers, projects = headed_by(table, draft.lecturers), headed_by(table, draft.projects)
-    as_projects = {column: draft.projects.entries[project]["lecturer"] for column, project in projects.items()}
+    as_projects = {column: draft.lecturer_of(project) for column, project in projects.items()}
     if len(projects) > len(lecturers):
         return "project", projects
     if len(projects) < len(lecturers) or as_projects == lecturers:
@@ -101,21 +125,3 @@ def _judges(table: Table, draft: Draft) -> tuple[str, dict[int, str]]:
             'Head the first column "Student / Lecturer" or "Student / Project"'
         )
     return "lecturer", lecturers
-
-
-def _give(table: Table, noun: str, lists: dict[str, Preferences], draft: Draft) -> None:
-    """A project's ranking becomes its lecturer's, who can have only one."""
-    given = {owner: preferences for owner, preferences in lists.items() if preferences}
-    for owner, preferences in given.items():
-        lecturer = str(draft.projects.entries[owner]["lecturer"]) if noun == "project" else owner
-        earlier = draft.lecturers.entries[lecturer].setdefault("preferences", preferences)
-        if isinstance(earlier, list) and _as_sets(earlier) != _as_sets(preferences):
-            table.origin.fault(
-                f"the ranking of the {noun} {quoted(owner)} differs from another for the lecturer {quoted(lecturer)}. "
-                "A lecturer has one ranking for all their projects: give it once, by lecturer"
-            )
-    table.remarks.append(f"students are ranked for {counted(len(given), noun)}")
-
-
-def _as_sets(preferences: Preferences) -> list[set[str]]:
-    return [{tie} if isinstance(tie, str) else set(tie) for tie in preferences]

@@ -53,6 +53,7 @@ class Log:
         self._max_unpacked_bytes = max_unpacked_bytes
         self._unpacked_bytes = 0
         self._cells = 0
+        self._letters = 0
 
     def warn(self, kind: str, message: str, example: str) -> None:
         warning = self.warnings.setdefault(kind, {"kind": kind, "message": message, "count": 0, "examples": []})
@@ -68,6 +69,11 @@ class Log:
         self._unpacked_bytes += size
         if self._unpacked_bytes > self._max_unpacked_bytes:
             origin.too_large(f"it unpacks to more than the limit of {self._max_unpacked_bytes:,} bytes")
+
+    def count_letters(self, letters: int, origin: "Origin") -> None:
+        self._letters += letters
+        if self._letters > self._max_unpacked_bytes:
+            origin.too_large(f"its cells hold more than the limit of {self._max_unpacked_bytes:,} letters")
 
     def count_cells(self, cells: int, origin: "Origin") -> None:
         self._cells += cells

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import permutations
+from itertools import permutations, product
 from typing import Any, Self
 
 from services.formats.cells import damage, folded, words
 from services.formats.reading import Log, quoted
 
 _HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "mx"})
-_ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?:[:.)\]]| [-–—]) +(\D.*)")
+_PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
+_ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)")
 _SUGGEST_AMONG = 3000
 _SUGGEST_FOR = 20
 
@@ -66,16 +67,18 @@ class Register:
         return found[0] if len(found) == 1 else None
 
     def by_leading_id(self, text: str) -> str | None:
-        """For "P1: any words", unless the words name something else."""
+        """For "P1: any words", unless the words name something else, and for "3: Compilers" where 3 is no id."""
         parts = _ID_THEN_TEXT.fullmatch(text)
-        if parts is None or parts[1].isalpha() or (identity := self.exactly(parts[1])) is None:
+        if parts is None or parts[1].isalpha():
             return None
+        if (identity := self.exactly(parts[1])) is None:
+            return self.find(parts[2]) if parts[1].isdigit() else None
         mentioned = [parts[2], *(word for word in re.split(r"[\s,;:/|()]+", parts[2]) if not word.isalpha())]
         return identity if all(self.find(other) in (None, identity) for other in mentioned) else None
 
     def doubt(self, text: str, identity: str) -> str | None:
         """What to tell the user if `text` is not plainly the id or name of `identity`."""
-        if self.exactly(text) == identity or identity in self._combined.get(" ".join(words(text)), ()):
+        if self.exactly(text) == identity or identity in self._by_combination(text):
             return None
         return f"{quoted(text)} was read as the {self.noun} {quoted(identity)}"
 
@@ -102,9 +105,17 @@ class Register:
     def _candidates(self, text: str) -> list[str]:
         return (
             (not text.endswith(",0") and self._exact.get(folded(text)))
-            or self._combined.get(" ".join(words(text)))
+            or self._by_combination(text)
             or self._loose.get(self._loose_key(text), [])
         )
+
+    def _by_combination(self, text: str) -> list[str]:
+        """An id with its name or its lecturer, in any order; or one of them after a word such as "Project"."""
+        bare = _unpadded(text)
+        if found := self._combined.get(bare):
+            return found
+        label = text.partition(" ")[2].lstrip("#")
+        return self._exact.get(folded(label), []) if self.noun == "project" and bare == _unpadded(label) else []
 
     def _loose_key(self, text: str) -> str:
         parts = words(text)
@@ -129,13 +140,18 @@ class Register:
         return _index((key, identity) for identity in self.entries for key in self._combinations(identity))
 
     def _combinations(self, identity: str) -> Iterator[str]:
-        own = [" ".join(words(label)) for label in (identity, *self.labels[identity][:1])]
+        own = [_unpadded(label) for label in (identity, *self.labels[identity][:1])]
         if len(own) == 2:
             yield from map(" ".join, permutations(own))
         for lecturer in self.offered_by.get(identity, ()):
-            for label in {*own, " ".join(own)}:
-                if not lecturer[-1:].isdigit():
-                    yield from map(" ".join, permutations([label, " ".join(words(lecturer))]))
+            if not lecturer[-1:].isdigit():
+                full_name = _unpadded(lecturer)
+                for pair in product({*own, " ".join(own)}, {full_name, full_name.rpartition(" ")[2]}):
+                    yield from map(" ".join, permutations(pair))
+
+
+def _unpadded(text: str) -> str:
+    return " ".join(word for word in words(text) if word not in _PADDING)
 
 
 def _index(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -11,6 +11,7 @@ from solver_core import Cohort
 
 VIEWS = ("students", "projects", "lecturers", "unassigned")
 STUDENT_SHEET = "By student"
+DERIVED_HEADINGS = ("lecturer", "lecturer_name", "choice", "capacity", "assigned", "allocation")
 STABLE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
 
 _TRACE_FIELDS = ("seq", "round", "phase", "rule", "student", "project", "lecturer", "reason")

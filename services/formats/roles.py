@@ -5,20 +5,22 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from services.formats.cells import words
+from services.formats.choices import holds_lists
 from services.formats.draft import Draft
 from services.formats.grids import Grid
+from services.formats.header_rows import headed_table
 from services.formats.headings import LECTURER, PROJECT, STUDENT, header_score
 from services.formats.identities import naming
 from services.formats.matrices import headed_by
 from services.formats.plain_text import positional_table
 from services.formats.students import has_pairs
-from services.formats.tables import Table, headed_table
+from services.formats.tables import Table
 
 ROLES = ("students", "projects", "lecturers", "rankings")
 
 _OPINIONS = "pref|rank|scor|choice|rating"
 _ROLE_OF_NAME = (
-    ("notes", r"\b(read ?me|instructions?|notes?|help|about|summary|results?|allocations?)$"),
+    ("notes", r"\b(read ?me|licen[cs]e|instructions?|notes?|help|about|summary|results?|allocations?|trace)$"),
     ("rankings", rf"{LECTURER}.*({_OPINIONS})|({_OPINIONS}).*{LECTURER}"),
     ("students", rf"{STUDENT}.*({_OPINIONS})|choice|response|\bform\b|survey"),
     ("rankings", rf"rank|{PROJECT}.*({_OPINIONS})|\b(grades|marks)\b"),
@@ -43,13 +45,15 @@ def table_of(grid: Grid, role: str = "") -> Table | None:
         if len(first) > 1 and header_score(first) > 1 and not header_score(grid.rows[0][1]) > 0 < len(first) < 3:
             return headed_table(Grid(grid.origin, grid.name, spaced))
         if len(first) > 1 and any(letter.isdigit() for letter in "".join(first)):
-            return positional_table(grid, role or role_of_name(grid)) or headed_table(grid)
-    return headed_table(grid) or (
-        positional_table(grid, role or role_of_name(grid)) if role or not grid.is_sheet else None
-    )
+            table = positional_table(grid, role or role_of_name(grid))
+            return headed_table(grid) if table is None else table
+    table = headed_table(grid)
+    if table is None and (role or not grid.is_sheet):
+        return positional_table(grid, role or role_of_name(grid))
+    return table
 
 
-def offer_role(table: Table) -> str:
+def _offer_role(table: Table) -> str:
     """ "projects" or "lecturers" if the table defines them, and otherwise ""."""
     named = role_of_name(table.grid)
     students = [
@@ -64,15 +68,33 @@ def offer_role(table: Table) -> str:
     if has["project"] or (has["lecturer"] and named == "projects"):
         return "projects"
     if has["lecturer"]:
-        return "projects" if table.all_of("id") and table.all_of("name") else "lecturers"
+        lecturers = table.columns[table.all_of(*naming("lecturer"))[0]]
+        has_several_each = len(set(lecturers)) < len(lecturers)
+        return "projects" if table.all_of("id", "serial", "name") and has_several_each else "lecturers"
     return named if named in ("projects", "lecturers") and not table.all_of("time") else ""
+
+
+def sort_offers(tables: Sequence[Table]) -> list[tuple[str, Table]]:
+    """Each table with its role. Of two with a row for each project, the one of bare numbers holds opinions."""
+    roles = [(_offer_role(table), table) for table in tables]
+    firm = {role for role, table in roles if role_of_name(table.grid) != "notes"}
+    roles = [("" if role in firm and role_of_name(table.grid) == "notes" else role, table) for role, table in roles]
+    telling = ("capacity", "project_name", *naming("lecturer"))
+    if any(role == "projects" and table.all_of(*telling) for role, table in roles):
+        return [("" if role == "projects" and not table.all_of(*telling) else role, table) for role, table in roles]
+    return roles
 
 
 def sort_opinions(tables: Sequence[Table], draft: Draft) -> dict[str, list[Table]]:
     """Sort the tables left once the projects are known into "students", "rankings", "roster" and "unknown"."""
     sorted_tables: dict[str, list[Table]] = {"students": [], "rankings": [], "roster": [], "unknown": [], "either": []}
-    for table in tables:
-        sorted_tables[_opinion_role(table, draft)].append(table)
+    # "Results" may be a form's, but with other preferences at hand it is more likely last year's, or our own.
+    for table in sorted(tables, key=lambda table: role_of_name(table.grid) == "notes"):
+        role = _opinion_role(table, draft)
+        if role_of_name(table.grid) == "notes":
+            is_needed = role in ("students", "either") and not sorted_tables["students"] and not sorted_tables["either"]
+            role = role if is_needed else "unknown"
+        sorted_tables[role].append(table)
     either = sorted_tables.pop("either")
     either.sort(key=lambda table: role_of_name(table.grid) != "students")
     for table in either:
@@ -91,8 +113,6 @@ def _opinion_role(table: Table, draft: Draft) -> str:
     named = role_of_name(table.grid)
     of_students = bool(table.all_of(*naming("student")))
     of_lecturers = bool(table.all_of(*naming("lecturer")))
-    if named == "notes" and table.grid.is_sheet:
-        return "unknown"
     if of_students and has_pairs(table, "project"):
         return "either"
     if of_students and has_pairs(table, "lecturer") and named != "students":
@@ -105,6 +125,8 @@ def _opinion_role(table: Table, draft: Draft) -> str:
         return "students" if of_students else "either"
     if headed_by(table, draft.lecturers):
         return "rankings"
+    if of_students and holds_lists(table, draft.projects):
+        return "students"
     is_about_people = of_students or table.all_of("id", "name", "email", "family_name")
     if named == "rankings" and (is_about_people or not table.headings[0]):
         return "rankings"

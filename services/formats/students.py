@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable
 
-from services.formats.cells import identifier, number
+from services.formats.cells import amount, identifier, is_nothing
 from services.formats.choices import Choices
 from services.formats.draft import Draft
-from services.formats.headings import stated_scale
+from services.formats.headings import LECTURER, stated_scale
 from services.formats.identities import Identities, naming
 from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
 from services.formats.reading import Preferences, counted, quoted
@@ -53,10 +53,21 @@ def _students_of(identities: Identities, draft: Draft) -> list[str]:
 
 def _read_pairs(table: Table, draft: Draft) -> dict[str, Preferences]:
     projects = Identities(table, "project", subject=False).refer(draft.projects, optional=True)
-    students = _students_of(Identities(table, "student"), draft)
-    value = table.take(*VALUE_KINDS, sole="the rank of the project")
-    assert value is not None
-    lists = paired_lists(table, students, projects, value, draft, judge="student")
+    identities = Identities(table, "student")
+    identities.fill_down()
+    students = _students_of(identities, draft)
+
+    def is_the_lecturers(column: int) -> bool:
+        return bool(re.search(LECTURER, table.headings[column], re.IGNORECASE))
+
+    own = table.take(*VALUE_KINDS, sole="the rank of the project", only=lambda column: not is_the_lecturers(column))
+    if own is None:
+        table.origin.refuse('no column says how the students rank the projects. Head one "Rank" or "Score"')
+    lists = paired_lists(table, students, projects, own, draft, judge="student")
+    if (theirs := table.take(*VALUE_KINDS, sole="the rank of the student", only=is_the_lecturers)) is not None:
+        lecturers = [project and draft.lecturer_of(project) for project in projects]
+        rankings = paired_lists(table, lecturers, students, theirs, draft, judge="lecturer")
+        draft.give_rankings(table, "lecturer", {lecturer: own for lecturer, own in rankings.items() if lecturer})
     read_merit(table, take_merit(table), ((student, row) for row, student in enumerate(students)), draft)
     return lists
 
@@ -71,6 +82,11 @@ def _read_row_each(table: Table, draft: Draft) -> dict[str, Preferences]:
         choices = None
     elif choices := Choices(table, draft.projects):
         of_row = choices.of_row
+    elif unread := choices.unread():
+        table.origin.refuse(
+            f"{table.named(unread[0])} names projects, but its heading does not say how they are ranked. Head such "
+            'columns "Choice 1", "Choice 2" and so on, or "Preferences" where a cell is a whole list, best first'
+        )
     else:
         headings = ", ".join(quoted(heading, 30) for heading in table.headings[:8] if heading)
         table.origin.refuse(
@@ -80,9 +96,11 @@ def _read_row_each(table: Table, draft: Draft) -> dict[str, Preferences]:
     merit = take_merit(table)
     rows = identities.latest_rows(students)
     read_merit(table, merit, rows.items(), draft)
+    lists = {student: of_row(row) for student, row in rows.items()}
     if choices:
         choices.warn_of_unread()
-    return {student: of_row(row) for student, row in rows.items()}
+        choices.warn_of_tick_boxes()
+    return lists
 
 
 def _has_projects_as_rows(table: Table, draft: Draft) -> bool:
@@ -112,8 +130,17 @@ def _read_sideways(table: Table, draft: Draft) -> dict[str, Preferences]:
 
 
 def take_merit(table: Table) -> int | None:
-    column = table.take("rank", sole="the rank that all lecturers share")
-    return table.take("grade", sole="the grade that ranks the students") if column is None else column
+    """A quiz adds columns such as "Score" with one value for everybody, and a long question may mention "points"."""
+
+    def ranks_anyone(column: int) -> bool:
+        is_prose = len(table.headings[column].split()) > 3 and mostly(len(cell) > 9 for cell in table.sample(column))
+        is_a_quiz = bool(table.all_of("time", "started")) and len(set(table.columns[column])) == 1
+        return not (is_prose or is_a_quiz)
+
+    column = table.take("rank", sole="the rank that all lecturers share", only=ranks_anyone)
+    if column is None:
+        return table.take("grade", sole="the grade that ranks the students", only=ranks_anyone)
+    return column
 
 
 def read_merit(table: Table, column: int | None, rows: Iterable[tuple[str, int]], draft: Draft) -> None:
@@ -126,7 +153,7 @@ def read_merit(table: Table, column: int | None, rows: Iterable[tuple[str, int]]
     of_student: dict[str, float] = {}
     for student, row in rows:
         key = keys.get(table.columns[column][row])
-        if key is not None and of_student.setdefault(student, key) != key:
+        if student and key is not None and of_student.setdefault(student, key) != key:
             table.at(row, column).fault(f"an earlier row gives {quoted(student)} another value")
     draft.ranking = in_order((key, student) for student, key in of_student.items())
     table.remarks.append(
@@ -139,7 +166,7 @@ def _merit_keys(table: Table, column: int) -> tuple[dict[str, float], str]:
     if mostly(bool(_LETTER_GRADE.fullmatch(cell)) for cell in table.sample(column)):
         letters = {cell: found for cell in set(cells) if (found := _LETTER_GRADE.fullmatch(cell))}
         for row, cell in enumerate(cells):
-            if cell and cell not in letters:
+            if cell not in letters and not is_nothing(cell):
                 table.at(row, column).fault(f"{quoted(cell)} is not a letter grade like the others")
         steps = {
             cell: int(found[2]) if found[2].isdigit() else _LETTER_STEPS[found[2]] for cell, found in letters.items()
@@ -152,7 +179,7 @@ def _merit_keys(table: Table, column: int) -> tuple[dict[str, float], str]:
     if (
         not stated
         and "gpa" not in table.headings[column].lower()
-        and all(1 <= (number(cell) or 0) <= 6 for cell in values)
+        and all(1 <= (amount(cell) or 0) <= 6 for cell in values)
     ):
         message = 'Higher grades were taken to be better. If 1 is the best grade, head the column "Grade (1 is best)".'
         table.origin.warn("grade_direction", message, table.named(column))

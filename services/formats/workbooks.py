@@ -67,6 +67,8 @@ def _rows(sheet: Any, formulas: Any, origin: Origin) -> Iterator[Row]:
     as_typed = formulas.iter_rows() if formulas else repeat(())
     for number, (row, typed) in enumerate(zip(sheet.iter_rows(), as_typed, strict=False), 1):
         origin.log.count_cells(len(row) or 1, origin)
+        # Any number of cells can point at one long text.
+        origin.log.count_letters(sum(len(cell.value) for cell in row if isinstance(cell.value, str)), origin)
         cells = [_shown(cell) for cell in row]
         for column, cell in enumerate(typed):
             if cell.data_type == "f" and row[column].value is None and row[column].data_type == "n":
@@ -100,6 +102,7 @@ def _fill_merged(rows: list[Row], xml: bytes, origin: Origin) -> None:
         value = by_number.get(int(top), [])[column : column + 1]
         below = range(int(top) + 1, int(bottom) + 1) if value else ()
         origin.log.count_cells(len(below) * (column + 1), origin)
+        origin.log.count_letters(len(below) * len("".join(value)), origin)
         for cells in filter(None, map(by_number.get, below)):
             cells.extend([""] * (column + 1 - len(cells)))
             cells[column] = cells[column] or value[0]
