@@ -49,6 +49,8 @@ def _why_foreign() -> str | None:
         return "answers only to the Host localhost or a loopback address"
     if request.headers.get("Origin", f"http://{host}").lower() != f"http://{host}".lower():
         return "refuses requests whose Origin is another site"
+    if "X-Forwarded-For" in request.headers or "Forwarded" in request.headers:
+        return "refuses requests that a proxy has forwarded"
     return None
 
 

@@ -10,7 +10,6 @@ from services.api.context import answer, origin, owner, service
 from services.api.openapi import JOB_FORM, Routes
 from services.api.problems import Problem
 from services.api.queries import JobListQuery, SubmitQuery, WaitQuery
-from services.formats import Reading
 from services.jobs.documents import describe
 from services.jobs.records import Job, Status
 from services.schemas import JobRequestSchema
@@ -30,15 +29,15 @@ def submit_job(query: dict[str, Any]) -> Response:
     """Submit a cohort, as JSON or as files"""
     if is_form():
         with form_body(_REQUEST) as (body, reading):
-            return _submit(body, reading, query["validate_only"])
+            return _submit(body, query["validate_only"], reading.warnings, reading.notes)
     with json_body(_REQUEST) as body:
-        return _submit(body, Reading(body["cohort"].document, [], []), query["validate_only"])
+        return _submit(body, query["validate_only"], [], [])
 
 
-def _submit(body: dict[str, Any], reading: Reading, validate_only: bool) -> Response:
+def _submit(body: dict[str, Any], validate_only: bool, warnings: list[dict[str, Any]], notes: list[str]) -> Response:
     if validate_only:
-        return answer(records.validation(body, warnings=reading.warnings, notes=reading.notes))
-    job = records.new_job(body, warnings=reading.warnings)
+        return answer(records.validation(body, warnings=warnings, notes=notes))
+    job = records.new_job(body, warnings=warnings)
     return records.accepted(*service().store.submit_job(job, records.submitter()))
 
 

@@ -66,7 +66,9 @@ def _problem_of(error: Exception) -> Problem:
         case InvalidRequestError():
             return invalid(error.faults)
         case InputError():
-            return invalid(error.faults, 413 if error.too_large else 422)
+            # The reader's argument `files` is the form's field `file`.
+            faults = [Fault("/file", fault.detail) if fault.pointer == "/files" else fault for fault in error.faults]
+            return invalid(faults, 413 if error.too_large else 422)
         case NotFoundError():
             kind = "batch" if request.path.startswith("/v1/batches") else "job"
             return Problem(404, f"There is no such {kind}. It may have been deleted, or have expired.")

@@ -1,5 +1,6 @@
 """Routes for what a job holds: its cohort, its result, its trace, and the answer to each student's appeal."""
 
+import codecs
 import json
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -87,8 +88,9 @@ def get_trace(query: dict[str, Any], job_id: str) -> Response:
     if query["format"] == "ndjson":
         return _download(_in_chunks(line + b"\n" for _, line in lines), _NDJSON, f"trace-{job.id}.ndjson")
     if query["format"] == "csv":
-        rows = formats.trace_csv(orjson.loads(line) for _, line in lines)
-        return _download(_in_chunks(row.encode() for row in rows), _CSV, f"trace-{job.id}.csv")
+        chunks = formats.trace_csv(orjson.loads(line) for _, line in lines)
+        # Without the mark, Excel does not read the file as UTF-8.
+        return _download(codecs.iterencode(chunks, "utf-8-sig"), _CSV, f"trace-{job.id}.csv")
     page = list(islice(lines, min(query["limit"], LONGEST_TRACE_PAGE)))
     after = page[-1][0] if next(lines, None) else None
     return page_of(json_list(line for _, line in page), filters | {"limit": query["limit"]}, after=after)

@@ -5,6 +5,8 @@ import logging
 import os
 import resource
 import socket
+import struct
+import sys
 import time
 from contextlib import suppress
 from ipaddress import ip_address
@@ -23,6 +25,8 @@ from services.settings import Settings
 # A waiting client holds a thread. These are the threads that are left for everybody else, however many wait.
 _SPARE_THREADS = 200
 _LINGER_SECONDS = 2.0
+# A client that neither sends nor reads for this long, in mid-request, is dropped, or it would hold its thread for ever.
+_SILENCE_SECONDS = 120
 
 
 class _Log(Logger):  # type: ignore[misc]
@@ -30,6 +34,17 @@ class _Log(Logger):  # type: ignore[misc]
         """Hand gunicorn's own lines to the service's log."""
         self.loglevel = logging.WARNING
         self.error_log.propagate = True
+
+    def warning(self, message: str, *arguments: Any, **options: Any) -> None:
+        """What gunicorn says of a malformed request quotes it, with any key or student that it names."""
+        if str(message).startswith("Invalid request"):
+            logs.warning("malformed request")
+        else:
+            super().warning(message, *arguments, **options)
+
+    def exception(self, message: str, *_arguments: Any, **_options: Any) -> None:
+        """The arguments are left out, as they hold the request's URL."""
+        logs.error(str(message).partition("%")[0].strip(), sys.exception())
 
 
 class _Worker(ThreadWorker):  # type: ignore[misc]
@@ -49,6 +64,9 @@ class _Worker(ThreadWorker):  # type: ignore[misc]
 
         So wait here, in the request's thread. Reading on also lets a client that is still sending see its 413.
         """
+        with suppress(OSError):
+            for direction in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+                conn.sock.setsockopt(socket.SOL_SOCKET, direction, struct.pack("ll", _SILENCE_SECONDS, 0))
         keep_alive = super().handle(conn)
         if keep_alive is False:
             deadline = time.monotonic() + _LINGER_SECONDS

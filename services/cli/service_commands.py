@@ -121,13 +121,17 @@ def _describe(key: "Key") -> dict[str, Any]:
 
 @keys.command()
 @click.argument("name", default="unnamed")
+@click.option("--if-none", is_flag=True, help="Do nothing if a key has been created before.")
 @_data_dir_option
 @_json_option
-def create(name: str, data_dir: Path | None, as_json: bool) -> None:
+def create(name: str, if_none: bool, data_dir: Path | None, as_json: bool) -> None:
     """Create a key. From then on every caller needs one."""
     if not name.isprintable():
         raise click.BadParameter("must be printable text.", param_hint="NAME")
     with _keys(data_dir, may_create=True) as (stored, _):
+        if if_none and stored.exist():
+            click.echo("There is a key already, so none was created.", err=True)
+            return
         key, token = stored.create(name)
     if as_json:
         click.echo(json.dumps(_describe(key) | {"key": token, "webhook_secret": key.webhook_secret}))

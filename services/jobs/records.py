@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, Self
+from urllib.parse import quote
 
 import orjson
 
@@ -98,7 +99,8 @@ class Record:
 
     @classmethod
     def subject_of(cls, record_id: str) -> str:
-        return f"{cls.KIND}:{record_id}"
+        """Quoted, because a caller's id with a colon in it would name another key of the store."""
+        return f"{cls.KIND}:{quote(record_id, safe='')}"
 
     @property
     def subject(self) -> str:

@@ -94,11 +94,23 @@ class Store:
         return kind.from_hash(stored)
 
     def page(
-        self, kind: type[R], owner: str, limit: int, before: int | None = None, **filters: str | None
+        self,
+        kind: type[R],
+        owner: str,
+        limit: int,
+        before: int | None = None,
+        status: str | None = None,
+        batch: str | None = None,
     ) -> tuple[list[R], int | None]:
         """Records, newest first, and the `before` of the next page. Jobs take the filters `status` and `batch`."""
         cursor, *records = self._connection.step(
-            "list", kind=kind.KIND, owner=owner, limit=limit, before=None if before is None else str(before), **filters
+            "list",
+            kind=kind.KIND,
+            owner=owner,
+            limit=limit,
+            before=None if before is None else str(before),
+            status=status,
+            batch=None if batch is None else Batch.subject_of(batch),
         )
         return [kind.from_hash(as_hash(record)) for record in records], cursor or None
 

@@ -25,6 +25,7 @@ from pathlib import Path
 from urllib.parse import urljoin
 
 import urllib3
+from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook, WebhookVerificationError
 
 STRONGMATCH = [sys.executable, "-m", "services"]
@@ -181,6 +182,25 @@ class Http:
 
     def submit(self, cohort, **body):
         return self.post("/v1/jobs", {"cohort": cohort, **body})
+
+    def submit_batch(self, jobs, **body):
+        return self.post("/v1/batches", {"jobs": jobs, **body})
+
+    def await_phase(self, job, phase):
+        """The job, once it is running in this phase."""
+
+        def reached():
+            now = self.get(f"/v1/jobs/{job['id']}")
+            assert now["finished_at"] is None, now
+            return now["progress"]["phase"] == phase and now
+
+        return eventually(reached, what=f"the phase {phase}")
+
+    def metric(self, name, **labels):
+        """The sum of the samples of `strongmatch_NAME` that have these labels."""
+        families = text_string_to_metric_families(self.request("GET", "/metrics").data.decode())
+        samples = [sample for family in families for sample in family.samples if sample.name == f"strongmatch_{name}"]
+        return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
 
     def wait(self, record):
         """A job or a batch once it has ended. The service may be down for a part of the wait."""

@@ -5,10 +5,10 @@ function steps.list(args)
   local source = owner_key(args.owner, args.kind == 'batch' and 'batches' or 'jobs')
   local page = args.limit + 1
   if args.batch then
-    if not owns({subject = 'batch:' .. args.batch, owner = args.owner}) then
+    if not owns({subject = args.batch, owner = args.owner}) then
       return {0}
     end
-    source = PREFIX .. 'batch:' .. args.batch .. ':jobs'
+    source = PREFIX .. args.batch .. ':jobs'
     page = args.status and -1 or page
   elseif args.status then
     source = source .. ':' .. args.status

@@ -1,0 +1,100 @@
+"""Bad input, and input past a limit."""
+
+import json
+
+import pytest
+
+from tests.e2e.cohorts import PAPER_COHORT, contest
+
+JOB = {"cohort": PAPER_COHORT}
+
+
+@pytest.mark.parametrize(
+    ("setting", "limit", "path", "body", "status"),
+    [
+        ("max_body_bytes", len(json.dumps(JOB)), "jobs", JOB, 413),
+        ("max_students", 8, "jobs", JOB, 422),
+        ("max_pairs", 17, "jobs", JOB, 422),
+        ("max_id_length", 5, "jobs", {"cohort": contest("abcde")}, 422),
+        ("max_nesting", 3, "jobs", JOB | {"metadata": {"a": [[]]}}, 422),
+        ("max_metadata_bytes", 9, "jobs", JOB | {"metadata": {"a": "b"}}, 422),
+        ("max_time_limit", 9, "jobs", JOB | {"options": {"time_limit": 9}}, 422),
+        ("max_time_limit", 9, "jobs", JOB | {"options": {"search_seconds": 9}}, 422),
+        ("max_batch_jobs", 2, "batches", {"jobs": [JOB, JOB]}, 422),
+        ("max_queued_jobs", 2, "batches", {"jobs": [JOB, JOB]}, 429),
+    ],
+)
+def test_a_limit_is_exact_and_its_refusal_names_the_setting(api_with, setting, limit, path, body, status):
+    def send(limit):
+        return api_with(**{setting: limit}).post(f"/v1/{path}", data=json.dumps(body), content_type="application/json")
+
+    assert send(limit).status_code == 202
+    refusal = send(limit - 1)
+    assert (refusal.status_code, f"STRONGMATCH_{setting.upper()}" in refusal.json["detail"]) == (status, True)
+    assert ("Retry-After" in refusal.headers) == (status == 429)
+
+
+def test_the_default_time_limit_is_held_to_the_setting(api_with):
+    assert api_with(max_time_limit=5).submit()["options"]["time_limit"] == 5
+
+
+def test_all_faults_come_in_one_answer(api):
+    cohort = contest("a") | {"students": [{"id": "a", "preferences": ["q"]}]}
+    body = {"cohort": cohort, "options": {"seed": "x", "speed": 1}, "webhook": {"url": "ftp://x"}, "a/b": 1}
+    assert set(api.faults(api.post("/v1/jobs", json=body))) == {
+        "/cohort/students/0/preferences/0",
+        "/options/seed",
+        "/options/speed",
+        "/webhook/url",
+        "/a~1b",
+    }
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"",
+        b"{",
+        b"null",
+        b"[]",
+        b"\xff",
+        b'{"cohort": NaN}',
+        b'{"cohort": {"students": [{"id": "\\ud800"}], "projects": []}}',
+        b'{"cohort": {"students": [], "projects": [{"id": "p", "capacity": 1e999}]}}',
+        b'{"cohort": {"students": [], "projects": []}, "options": {"time_limit": 1e999, "seed": 1e999}}',
+        b'{"cohort": {"students": [], "projects": []}, "options": {"stability": [], "fallback": {}, "seed": true}}',
+        b'{"cohort": ' + b"9" * 5000 + b"}",
+        b"[" * 100_000,
+        b'{"cohort": {"students": [{"id": "s", "preferences": ' + b"[" * 800 + b"]" * 800 + b'}], "projects": []}}',
+        b'{"cohort": {"students": [], "projects": []}, "metadata": {"a": ' + b"[" * 800 + b"]" * 800 + b"}}",
+    ],
+    ids=lambda data: str(len(data)),
+)
+@pytest.mark.parametrize("path", ["jobs", "batches", "checks"])
+def test_a_malformed_body_is_a_422(api, path, data):
+    assert api.faults(api.post(f"/v1/{path}", data=data, content_type="application/json"))
+
+
+@pytest.mark.parametrize("capacity", [2**31, 2**63, 10**30])
+def test_a_vast_capacity_is_solved_or_refused(api, capacity):
+    cohort = contest("a") | {"projects": [{"id": "p", "lecturer": "l", "capacity": capacity}]}
+    response = api.post("/v1/jobs", json={"cohort": cohort})
+    api.work()
+    assert response.status_code == 422 or api.get(f"{response.location}/result").json["matching"] == {"a": "p"}
+
+
+@pytest.mark.parametrize("url", ["file:///etc", "http://", "http://a b", "http://u:p@a.example", "http://a.example:x"])
+def test_a_webhook_needs_a_plain_http_url(api, url):
+    assert "/webhook/url" in api.faults(api.post("/v1/jobs", json=JOB | {"webhook": {"url": url}}))
+
+
+@pytest.mark.parametrize("query", ["?wait=-1", "?wait=nan", "/trace?limit=0", "/trace?rule=x", "/result?format=pdf"])
+def test_a_bad_query_is_a_422(api, query):
+    assert api.faults(api.get(api.solved() + query))
+
+
+def test_errors_of_http_are_problem_documents_too(api):
+    responses = [api.get("/v1/nothing"), api.client.put("/v1/jobs"), api.post("/v1/jobs", data="{}")]
+    assert [(response.json["status"], response.mimetype) for response in responses] == [
+        (status, "application/problem+json") for status in (404, 405, 415)
+    ]

@@ -1,0 +1,86 @@
+"""One solver slot on fakeredis, with the solver replaced where a test needs it to misbehave."""
+
+import logging
+import time
+
+import pytest
+
+from services import logs
+from services.jobs.records import Job, NewJob, Status, StoredCohort
+from services.jobs.store import Submitter
+from services.settings import Settings
+from solver_core import Cohort, Options, solve
+from tests.e2e.cohorts import PAPER_COHORT
+from tests.jobs.fake import OWNER, FakeStore
+from workers import runner
+from workers.runner import Runner
+
+
+@pytest.fixture
+def fake():
+    return FakeStore()
+
+
+def submit(fake):
+    job = NewJob(StoredCohort(PAPER_COHORT).pack(), None, Cohort.from_dict(PAPER_COHORT).size, Options().to_dict())
+    return fake.store.submit_job(job, Submitter(OWNER, "http://localhost", 100))[0]
+
+
+def work(fake, is_stopping=lambda: False):
+    Runner(fake.claims, lambda: False, is_stopping).work()
+
+
+@pytest.mark.parametrize(("error", "code"), [(KeyError, "internal_error"), (MemoryError, "out_of_memory")])
+def test_a_crash_fails_the_job_and_its_message_stays_out_of_the_log(fake, monkeypatch, capsys, error, code):
+    def crash(*_, **__):
+        raise error("a private name")
+
+    monkeypatch.setattr(runner, "solve", crash)
+    monkeypatch.setattr(logging.root, "handlers", [])
+    logs.configure(Settings(), "solver")
+    job = submit(fake)
+    work(fake)
+    log = capsys.readouterr().err
+    assert (fake.get(job).status, fake.get(job).error["code"]) == (Status.FAILED, code)
+    assert job.id in log
+    assert error.__name__ in log
+    assert "private" not in log + str(fake.get(job))
+
+
+def test_a_cancellation_reaches_the_solver_and_the_slot_goes_on(fake, monkeypatch):
+    cancelled, following = submit(fake), submit(fake)
+
+    def solve_until_stopped(cohort, on_progress, **_):
+        monkeypatch.setattr(runner, "solve", solve)
+        fake.store.cancel(Job, cancelled.id, OWNER)
+        progress = solve(cohort).progress
+        for _ in range(6000):
+            on_progress(progress)
+            time.sleep(0.01)
+        pytest.fail("The solver was never stopped")
+
+    monkeypatch.setattr(runner, "solve", solve_until_stopped)
+    work(fake)
+    assert (fake.get(cancelled).status, fake.get(following).status) == (Status.CANCELLED, Status.SUCCEEDED)
+
+
+def test_an_answer_is_kept_through_an_outage_of_the_store(fake, monkeypatch):
+    def solve_into_outage(cohort, **options):
+        fake.server.connected = False
+        return solve(cohort, **options)
+
+    monkeypatch.setattr(runner, "solve", solve_into_outage)
+    monkeypatch.setattr(runner.time, "sleep", lambda _: setattr(fake.server, "connected", True))
+    job = submit(fake)
+    work(fake)
+    assert (fake.get(job).status, fake.get(job).attempts) == (Status.SUCCEEDED, 1)
+
+
+def test_single_jobs_and_batches_take_turns(fake, monkeypatch):
+    fake.submit_batch(3)
+    for _ in range(3):
+        fake.submit()
+    order = []
+    monkeypatch.setattr(Runner, "_run", lambda _, claim, __: order.append(bool(claim.job.batch)))
+    work(fake)
+    assert order == [False, True] * 3
