@@ -1,9 +1,26 @@
 """Allocates students to projects. The names here are the whole public library."""
 
+from solver_core.audit.appeals import Appeals
+from solver_core.audit.checks import check
 from solver_core.cohort.faults import CohortError, Fault
 from solver_core.cohort.generate import random_cohort
 from solver_core.cohort.model import Cohort
 from solver_core.options import Options
 from solver_core.progress import Progress
+from solver_core.result import Result
+from solver_core.solving import solve
+from solver_core.trace import TraceEntry
 
-__all__ = ["Cohort", "CohortError", "Fault", "Options", "Progress", "random_cohort"]
+__all__ = [
+    "Appeals",
+    "Cohort",
+    "CohortError",
+    "Fault",
+    "Options",
+    "Progress",
+    "Result",
+    "TraceEntry",
+    "check",
+    "random_cohort",
+    "solve",
+]

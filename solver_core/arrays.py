@@ -16,6 +16,13 @@ def starts_of_runs(*columns: Ints) -> Flags:
     return first
 
 
+def runs(first: Flags) -> tuple[Ints, Ints]:
+    """For each row, where its run starts and where it ends, given the rows that start one."""
+    bounds = np.append(np.flatnonzero(first), len(first))
+    run = np.cumsum(first) - 1
+    return bounds[run], bounds[run + 1]
+
+
 def offsets(owners: Ints, count: int) -> Ints:
     """Once the rows are sorted by owner, those of owner `i` run from `offsets[i]` to `offsets[i + 1]`."""
     bounds = np.zeros(count + 1, dtype=np.int64)

@@ -31,11 +31,11 @@ class OutOfTimeError(Exception):
 class Clock:
     """Every long loop calls `tick`, which is the one place where a solve reports, or is stopped."""
 
-    def __init__(self, seconds: float, on_progress: Callable[[Progress], object] | None = None) -> None:
+    def __init__(self, seconds: float, on_progress: Callable[[Progress], object] | None, phase: str) -> None:
         self._on_progress = on_progress
         self._since = self._reported = monotonic()
-        self._phase = "apply"
-        self._seconds = {"apply": 0.0}
+        self._phase = phase
+        self._seconds = {phase: 0.0}
         self.deadline = self._since + seconds
         self.round = 0
         self.pairs_total = 0

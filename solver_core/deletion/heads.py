@@ -1,0 +1,185 @@
+"""Students apply to their heads until nobody has anything left to apply for.
+
+What a head pair claims depends on the stability: see the subclasses here and in `strong.py`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver_core.arrays import Flags, scalars
+from solver_core.deletion.cutoffs import INFINITE, Cutoffs
+from solver_core.deletion.log import NAMED, Cause, Contest, Log
+from solver_core.pairs import NONE, Pairs
+from solver_core.progress import Clock
+
+NO_CLAIM, SOFT, EQUAL, STRICT = range(4)
+"""A pair's claim. It only strengthens. EQUAL is key 2r, and STRICT is key 2r − 1."""
+
+_STEPS_A_TICK = 512
+
+
+class Heads(ABC):
+    def __init__(self, pairs: Pairs, log: Log, clock: Clock) -> None:
+        self.pairs = pairs
+        self.log = log
+        self.cutoffs = self._make_cutoffs()
+        self.placeable = pairs.students
+        """The students who still have a live pair, once applications have settled."""
+        self.student_of = scalars(pairs.student)
+        self.moved: set[int] = set()
+        """The students whose live head pairs have changed. Whoever uses this clears it."""
+        self._clock = clock
+        self._claims = bytearray(pairs.count)
+        self._listed = scalars(pairs.listed)
+        self._tie_end = scalars(pairs.tie_end)
+        self._head_start: list[int] = pairs.list_offsets[:-1].tolist()
+        self._list_end: list[int] = pairs.list_offsets[1:].tolist()
+        self._live_in_head = [0] * pairs.students
+        self._unstarted = list(range(pairs.students - 1, -1, -1))
+        log.delete(np.flatnonzero(pairs.closed).tolist(), Cause.CLOSED, NONE, NONE)
+
+    def _make_cutoffs(self) -> Cutoffs:
+        return Cutoffs(self.pairs, self.log)
+
+    @abstractmethod
+    def _apply(self, head: Sequence[int], live: Sequence[int]) -> None:
+        """Make the claims of a new head."""
+
+    @abstractmethod
+    def _respond(self, pair: int, student: int) -> None:
+        """Strengthen claims after a head pair was deleted, while others may still be live."""
+
+    def _pass(self, pair: int) -> None:
+        """The pair is now above its student's head."""
+        self._claim_strictly(pair)
+
+    def settle(self) -> None:
+        lost, unstarted, live_in_head, student_of = self.log.lost, self._unstarted, self._live_in_head, self.student_of
+        steps = 0
+        while lost or unstarted:
+            if not (steps := steps + 1) % _STEPS_A_TICK:
+                self._clock.tick()
+            if lost:
+                pair = lost.pop()
+                student = student_of[pair]
+                live_in_head[student] -= 1
+                self.moved.add(student)
+                if live_in_head[student]:
+                    self._respond(pair, student)
+                    continue
+            else:
+                student = unstarted.pop()
+            self._advance(student)
+
+    def _advance(self, student: int) -> None:
+        listed, live, inert, in_head = self._listed, self.log.live, self.log.inert, self.log.in_head
+        start, stop = self._head_start[student], self._list_end[student]
+        while start < stop:
+            pair = listed[start]
+            if inert[pair]:
+                start += 1
+                continue
+            end = self._tie_end[start]
+            if end == start + 1 and live[pair]:
+                self._head_start[student], self._live_in_head[student], in_head[pair] = start, 1, 1
+                self._claim(pair)
+                return
+            tie = listed[start:end]
+            if alive := [pair for pair in tie if live[pair]]:
+                self._head_start[student], self._live_in_head[student] = start, len(alive)
+                for pair in alive:
+                    in_head[pair] = 1
+                self._apply(tie, alive)
+                return
+            for pair in tie:
+                self._pass(pair)
+            start = end
+        self._head_start[student] = stop
+        self.placeable -= 1
+
+    def _claim(self, pair: int) -> None:
+        if self._claims[pair] < EQUAL and not self.log.inert[pair]:
+            self._claims[pair] = EQUAL
+            self.cutoffs.claim(pair, self.cutoffs.slot[pair])
+
+    def _claim_strictly(self, pair: int) -> None:
+        if (before := self._claims[pair]) < STRICT and not self.log.inert[pair]:
+            self._claims[pair] = STRICT
+            cutoffs = self.cutoffs
+            cutoffs.claim(pair, cutoffs.strict_slot[pair], cutoffs.slot[pair] if before == EQUAL else INFINITE)
+
+    def live_head(self, student: int) -> list[int]:
+        start, live = self._head_start[student], self.log.live
+        if start == self._list_end[student]:
+            return []
+        return [pair for pair in self._listed[start : self._tie_end[start]] if live[pair]]
+
+    def live(self) -> Flags:
+        return np.frombuffer(self.log.live, dtype=bool).copy()
+
+    def live_heads(self) -> Flags:
+        return self.live() & np.frombuffer(self.log.in_head, dtype=bool)
+
+    def has_too_few_students(self) -> bool:
+        return self.cutoffs.seats > self.placeable
+
+
+class WeakHeads(Heads):
+    """Deletes pairs that no weakly stable matching holds. Only a head's last live pair claims, and with key 2r."""
+
+    def _apply(self, head: Sequence[int], live: Sequence[int]) -> None:
+        if len(live) == 1:
+            self._claim(live[0])
+
+    def _respond(self, pair: int, student: int) -> None:
+        if self._live_in_head[student] == 1:
+            for last in self.live_head(student):
+                self._claim(last)
+
+
+class SuperHeads(Heads):
+    """A live head pair claims 2r, and a deleted one 2r − 1."""
+
+    def _make_cutoffs(self) -> Cutoffs:
+        return _SuperCutoffs(self)
+
+    def _apply(self, head: Sequence[int], live: Sequence[int]) -> None:
+        for pair in head:
+            if self.log.live[pair]:
+                self._claim(pair)
+            else:
+                self._claim_strictly(pair)
+
+    def _respond(self, pair: int, student: int) -> None:
+        self._claim_strictly(pair)
+
+    def claimants(self, pairs: Sequence[int]) -> list[int]:
+        return list(dict.fromkeys(self.student_of[pair] for pair in pairs if self._claims[pair] == EQUAL))
+
+    def matching(self) -> list[int]:
+        seats = np.full(self.pairs.students, NONE)
+        heads = np.flatnonzero(self.live_heads())
+        seats[self.pairs.student[heads]] = heads
+        return list(seats.tolist())
+
+
+class _SuperCutoffs(Cutoffs):
+    """When a claim at the cutoff does not fit, the pairs at the cutoff go too."""
+
+    def __init__(self, heads: SuperHeads) -> None:
+        super().__init__(heads.pairs, heads.log)
+        self._heads = heads
+
+    def _offer(self, node: int, pair: int, slot: int, replaced: int) -> int:
+        before = self.cutoff[node]
+        dropped = Cutoffs._offer(self, node, pair, slot, replaced)
+        overflowed = slot <= before < replaced and self.cutoff[node] == before
+        if overflowed and not before & 1 and self._end[node] == before >> 1:
+            tied = self.tied_at_cutoff(node)
+            self._end[node] -= len(tied)
+            students = self._heads.claimants(tied)
+            contest = Contest(students[:NAMED], len(students), [node], 1, self.kept[before])
+            self._log.delete_contested(tied, Cause.TIED_AT_CUTOFF, contest)
+        return dropped

@@ -1,0 +1,145 @@
+"""One solve, from cohort to verified result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from solver_core.audit.blocking import blocking_pairs
+from solver_core.audit.verify import Audit
+from solver_core.cohort.model import Cohort
+from solver_core.deletion.log import Log
+from solver_core.options import Options
+from solver_core.pairs import Pairs
+from solver_core.progress import Clock, OutOfTimeError, Progress
+from solver_core.result import Result
+from solver_core.trace import Trace
+from solver_core.verdict import Verdict, decide_strong, decide_super
+from solver_core.weak.largest import largest_weak
+from solver_core.wording import STABLE, counted
+
+# The exact search stops this much early, if it would otherwise leave no time for the fallback.
+_FALLBACK_SECONDS_A_PAIR = 2e-5
+_FALLBACK_SHARE = 0.25
+
+
+def solve(cohort: Cohort, on_progress: Callable[[Progress], object] | None = None, **options: Any) -> Result:
+    """Find a matching of the stability asked for, or prove that there is none. `options` are those of `Options`.
+
+    The verdict is exact, and every matching is verified before it is returned. It takes about linear time, unless
+    students tie projects of one lecturer: strong stability is then NP-complete, and may need a search.
+
+    `on_progress` is called in this thread at each new phase and about ten times a second. To stop the solve, raise any
+    exception from it.
+
+    >>> document = {
+    ...     "students": [{"id": "ada", "preferences": ["p", "q"]}, {"id": "ben", "preferences": ["p"]}],
+    ...     "projects": [{"id": "p"}, {"id": "q"}],
+    ...     "ranking": ["ben", "ada"],
+    ... }
+    >>> solve(Cohort.from_dict(document)).matching
+    {'ada': 'q', 'ben': 'p'}
+    """
+    return _Solve(cohort, Options(**options), on_progress).run()
+
+
+class _Solve:
+    def __init__(self, cohort: Cohort, options: Options, on_progress: Callable[[Progress], object] | None) -> None:
+        self._cohort, self._options = cohort, options
+        self._clock = Clock(options.time_limit, on_progress, "match" if options.stability == "weak" else "apply")
+        self._pairs = Pairs(cohort._tables, options.unranked, options.seed)
+        self._log = Log(self._pairs.count)
+        self._trace = Trace(self._pairs, self._log)
+        self._clock.pairs_total, self._clock.deleted = self._pairs.count, self._log.deleted
+
+    def run(self) -> Result:
+        options = self._options
+        warnings = self._cohort.warnings(options.unranked)
+        self._clock.report()
+        try:
+            answer = self._weak() if options.stability == "weak" else self._strong_or_super()
+        except OutOfTimeError:
+            answer = {"outcome": "undecided", "explanation": self._explanation(Verdict(obstacle="out_of_time"))}
+        if answer["outcome"] != "found" and options.fallback == "weak" and options.stability != "weak":
+            try:
+                answer["fallback"] = self._fallback()
+            except OutOfTimeError:
+                message = "Time ran out before a fallback was found. Raise time_limit."
+                warnings.append({"kind": "no_fallback", "message": message, "count": 1, "examples": []})
+        return Result(
+            name=self._cohort.name,
+            stability=options.stability,
+            warnings=warnings,
+            options=options,
+            trace=self._trace,
+            progress=self._clock.progress(),
+            **answer,
+        )
+
+    def _audit(self, seats: list[int]) -> Audit:
+        return Audit(self._cohort._tables, self._pairs.to_rows(seats), self._options.unranked)
+
+    def _strong_or_super(self) -> dict[str, Any]:
+        options, pairs, clock = self._options, self._pairs, self._clock
+        reserve = min(_FALLBACK_SECONDS_A_PAIR * pairs.count, _FALLBACK_SHARE * options.time_limit)
+        clock.tick()
+        if options.stability == "super":
+            verdict = decide_super(pairs, self._log, clock)
+        else:
+            verdict = decide_strong(
+                pairs,
+                self._log,
+                clock,
+                verifies=lambda seats: self._audit(seats).holds("strong"),
+                search_until=clock.deadline - (reserve if options.fallback == "weak" else 0),
+            )
+        if verdict.seats is None:
+            return {"outcome": "none_exists", "explanation": self._explanation(verdict)}
+        clock.enter("verify")
+        audit = self._audit(verdict.seats)
+        audit.require(options.stability)
+        return {
+            "outcome": "found",
+            "matching": audit.matching(),
+            "student_optimal": verdict.student_optimal or None,
+            "summary": audit.summary(),
+        }
+
+    def _weak(self) -> dict[str, Any]:
+        return {"outcome": "found", **self._largest_weak()[1]}
+
+    def _fallback(self) -> dict[str, Any]:
+        self._clock.enter("fallback")
+        audit, allocation = self._largest_weak()
+        return {"stability": "weak", **allocation, **blocking_pairs(audit, self._options.stability)}
+
+    def _largest_weak(self) -> tuple[Audit, dict[str, Any]]:
+        largest = largest_weak(self._pairs, self._clock, self._options.search_seconds, self._options.seed)
+        self._clock.enter("verify")
+        audit = self._audit(largest.seats)
+        audit.require("weak")
+        bound = {"upper_bound": largest.upper_bound, "proved_largest": largest.size == largest.upper_bound}
+        return audit, {"matching": audit.matching(), "summary": audit.summary() | bound}
+
+    def _explanation(self, verdict: Verdict) -> dict[str, Any]:
+        stable, facts = STABLE[self._options.stability], verdict.evidence
+        evidence = {**facts, "round": self._clock.round, "pairs_deleted": len(self._trace)}
+        if verdict.obstacle == "too_few_students":
+            message = (
+                f"No {stable} matching exists. To leave nobody with a valid complaint it would have to fill "
+                f"{counted(facts['seats'], 'seat')}, but only {counted(facts['students'], 'student')} could be given one."
+            )
+            if contest := self._trace.first_contest():
+                message += f" The first tie that cannot be settled: {contest.reason}"
+                evidence["first_tie_seq"] = contest.seq
+        elif verdict.obstacle == "search_exhausted":
+            message = (
+                f"No {stable} matching exists. The deletions left it open, because of "
+                f"{counted(facts['flexible_students'], 'student')} with a tie between projects of one lecturer. An exact "
+                f"search of the {counted(facts['live_pairs'], 'remaining pair')} found that every allocation is blocked."
+            )
+        else:
+            evidence = {"time_limit": self._options.time_limit, "phase": self._clock.progress().phase, **evidence}
+            message = (
+                f"The time limit of {self._options.time_limit:g} s ran out before a {stable} matching was found or "
+                "ruled out. One may exist: raise time_limit."
+            )
+        return {"kind": verdict.obstacle, "message": message, "evidence": evidence}

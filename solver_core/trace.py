@@ -1,0 +1,187 @@
+"""Every deletion, in order, with its rule and its evidence in words."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, overload
+
+from solver_core.arrays import Ints, scalars
+from solver_core.deletion.log import Cause, Contest, Log
+from solver_core.pairs import Pairs
+from solver_core.wording import counted, listed
+
+Reason = Callable[[int, str], str]
+"""From a deleted pair and its student's label to a sentence."""
+
+
+@dataclass(frozen=True)
+class TraceEntry:
+    seq: int
+    round: int
+    phase: str
+    rule: str
+    student: str
+    project: str
+    lecturer: str
+    reason: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+class Trace(Sequence[TraceEntry]):
+    """A deletion is kept as a few numbers, and becomes an entry with a sentence when it is read."""
+
+    def __init__(self, pairs: Pairs, log: Log) -> None:
+        self._pairs = pairs
+        self._log = log
+
+    def __len__(self) -> int:
+        return len(self._log.deleted)
+
+    def __iter__(self) -> Iterator[TraceEntry]:
+        return (TraceEntry(**entry) for entry in self.dicts())
+
+    @overload
+    def __getitem__(self, index: int) -> TraceEntry: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[TraceEntry]: ...
+    def __getitem__(self, index: int | slice) -> TraceEntry | list[TraceEntry]:
+        places = range(len(self))[index]
+        if isinstance(places, range):
+            return [self[place] for place in places]
+        return TraceEntry(**next(self.dicts(places, places + 1)))
+
+    def dicts(self, start: int = 0, stop: int | None = None) -> Iterator[dict[str, Any]]:
+        """The entries' `to_dict()`, several times faster."""
+        start, stop, _ = slice(start, stop).indices(len(self))
+        if start >= stop:
+            return
+        words, deleted, events, width = self._words, self._log.deleted, self._log.events, Log.EVENT_FIELDS
+        student_of, project_of, owner = words.student_of, words.project_of, words.owner
+        student_ids, node_ids, labels = words.student_ids, words.node_ids, words.students
+        first = bisect_right(range(0, len(events), width), start, key=events.__getitem__) - 1
+        for at in range(first * width, len(events), width):
+            begin, round_number, cause, node, witness = events[at : at + width]
+            end = events[at + width] if at + width < len(events) else stop
+            phase, rule, reason = words.of_event(cause, node, witness)
+            for place in range(max(begin, start), min(end, stop)):
+                pair = deleted[place]
+                student, project = student_of[pair], project_of[pair]
+                yield {
+                    "seq": place + 1,
+                    "round": round_number,
+                    "phase": phase,
+                    "rule": rule,
+                    "student": student_ids[student],
+                    "project": node_ids[project],
+                    "lecturer": node_ids[owner[project]],
+                    "reason": reason(pair, labels[student]),
+                }
+            if end >= stop:
+                return
+
+    def first_contest(self) -> TraceEntry | None:
+        """The first deletion that a tie forced."""
+        events, width = self._log.events, Log.EVENT_FIELDS
+        for at in range(0, len(events) if self._log.contests else 0, width):
+            if events[at + 2] >= Cause.TIED_AT_CUTOFF:
+                return self[events[at]]
+        return None
+
+    @cached_property
+    def _words(self) -> "_Words":
+        return _Words(self._pairs, self._log.contests)
+
+
+def _picked(texts: list[str], rows: Ints) -> list[str]:
+    return [texts[row] for row in rows.tolist()]
+
+
+class _Words:
+    def __init__(self, pairs: Pairs, contests: list[Contest]) -> None:
+        students, projects, lecturers = pairs.tables.students, pairs.tables.projects, pairs.tables.lecturers
+        self.student_ids = _picked(students.ids, pairs.student_rows)
+        self.students = _picked(students.labels, pairs.student_rows)
+        self.node_ids = _picked(projects.ids, pairs.project_rows) + _picked(lecturers.ids, pairs.lecturer_rows)
+        self.nodes = _picked(projects.labels, pairs.project_rows) + _picked(lecturers.labels, pairs.lecturer_rows)
+        self.student_of, self.project_of = scalars(pairs.student), scalars(pairs.project)
+        self.owner: list[int] = pairs.owner.tolist()
+        self._rank = scalars(pairs.rank)
+        self._capacity: list[int] = pairs.stated_capacity.tolist()
+        self._projects = pairs.projects
+        self._contests = contests
+
+    def of_event(self, cause: int, node: int, witness: int) -> tuple[str, str, Reason]:
+        rule = "project_dominated" if node < self._projects else "lecturer_dominated"
+        if cause == Cause.CUTOFF:
+            return "apply", rule, (self._project if node < self._projects else self._lecturer)(node, witness)
+        if cause == Cause.SOFT_CLAIM:
+            return "apply", rule, self._soft(node, witness)
+        if cause == Cause.TIED_AT_CUTOFF:
+            return "apply", rule, self._tied(node, self._contests[witness])
+        if cause == Cause.CRITICAL_SET:
+            return "critical_set", "critical_set", self._critical(self._contests[witness])
+        return "apply", "closed", self._closed
+
+    def _closed(self, pair: int, student: str) -> str:
+        project = self.project_of[pair]
+        if not self._capacity[project]:
+            return f"{self.nodes[project]} has capacity 0."
+        return f"{self.nodes[self.owner[project]]}, who offers {self.nodes[project]}, has capacity 0."
+
+    def _project(self, project: int, witness: int) -> Reason:
+        seats, lecturer = self._capacity[project], self.nodes[self.owner[project]]
+        rival, rank, ranks = self.students[self.student_of[witness]], self._rank[witness], self._rank
+        if seats == 1:
+            start, end = f"{self.nodes[project]} has 1 seat, claimed by {rival}, whom {lecturer} ranks", "."
+        else:
+            start = f"{self.nodes[project]} has {seats:,} seats, claimed by {seats:,} students whom {lecturer} ranks"
+            end = f", down to {rival}."
+        return lambda pair, student: (
+            f"{start} above {student}{end}"
+            if ranks[pair] > rank
+            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so wins the tie."
+        )
+
+    def _lecturer(self, lecturer: int, witness: int) -> Reason:
+        places, rank, ranks = self._capacity[lecturer], self._rank[witness], self._rank
+        rival, project = self.students[self.student_of[witness]], self.nodes[self.project_of[witness]]
+        start = (
+            f"{self.nodes[lecturer]} can take {counted(places, 'student')}, and has {counted(places, 'claim')} ranked"
+        )
+        end = f"{':' if places == 1 else ', down to'} that of {rival} on {project}."
+        return lambda pair, student: (
+            f"{start} above {student}{end}"
+            if ranks[pair] > rank
+            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so that claim wins the tie."
+        )
+
+    def _soft(self, project: int, witness: int) -> Reason:
+        seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
+        rival = self.students[self.student_of[witness]]
+        others = f", {seats - 1:,} of them claimed ahead of this student" if seats > 1 else ""
+        return lambda pair, student: (
+            f"{name} has {counted(seats, 'seat')}{others}. {rival} can get nothing better than {name}, and {lecturer} "
+            f"ranks {rival} above {student}, so {student} cannot have the last seat."
+        )
+
+    def _tied(self, node: int, contest: Contest) -> Reason:
+        start = f"More claims are tied for {self._seats(contest)} than fit: those of {self._rivals(contest)}."
+        return lambda pair, student: f"{start} Whoever lost would block, so nobody of {student}'s rank can have one."
+
+    def _critical(self, contest: Contest) -> Reason:
+        sentence = (
+            f"{counted(contest.student_count, 'student')} ({self._rivals(contest)}) are tied for "
+            f"{self._seats(contest)}. Whoever was left out would block, so none of them can have one."
+        )
+        return lambda pair, student: sentence
+
+    def _rivals(self, contest: Contest) -> str:
+        return listed([self.students[student] for student in contest.students], contest.student_count)
+
+    def _seats(self, contest: Contest) -> str:
+        places = [f"{'on' if node < self._projects else 'with'} {self.nodes[node]}" for node in contest.nodes]
+        seats = "seat" if contest.seats == 1 else f"{contest.seats:,} seats"
+        return f"the last {seats} {listed(places, contest.node_count)}"

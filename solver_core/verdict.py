@@ -1,0 +1,105 @@
+"""Decides whether a strongly stable or a super-stable matching exists."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solver_core.deletion.critical import CriticalSet
+from solver_core.deletion.heads import Heads, SuperHeads
+from solver_core.deletion.log import Log
+from solver_core.deletion.strong import StrongHeads
+from solver_core.pairs import NONE, Pairs
+from solver_core.progress import Clock, OutOfTimeError
+from solver_core.seating import Seating
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A matching, as each student's pair; or why there is none."""
+
+    seats: list[int] | None = None
+    student_optimal: bool = False
+    obstacle: str = ""
+    evidence: dict[str, Any] = field(default_factory=dict)
+
+
+def decide_super(pairs: Pairs, log: Log, clock: Clock) -> Verdict:
+    clock.round = 1
+    heads = SuperHeads(pairs, log, clock)
+    heads.settle()
+    if heads.has_too_few_students():
+        return _too_few_students(heads)
+    clock.enter("match")
+    return Verdict(heads.matching(), student_optimal=True)
+
+
+def decide_strong(
+    pairs: Pairs, log: Log, clock: Clock, *, verifies: Callable[[list[int]], bool], search_until: float
+) -> Verdict:
+    heads = StrongHeads(pairs, log, clock)
+    critical_set = CriticalSet(heads, clock)
+    while True:
+        clock.round = log.round
+        clock.enter("apply")
+        heads.settle()
+        if heads.has_too_few_students():
+            return _too_few_students(heads)
+        clock.enter("critical_set")
+        if not critical_set.delete():
+            break
+        log.round += 1
+    clock.enter("match")
+    if not heads.flexible:
+        return Verdict(critical_set.matching(), student_optimal=True)
+    seats = _match_heads(heads, clock)
+    if seats.count(NONE) == pairs.students - heads.placeable and verifies(seats):
+        return Verdict(seats, student_optimal=True)
+    clock.enter("search")
+    with clock.until(search_until):
+        return _search(heads, clock)
+
+
+def _too_few_students(heads: Heads) -> Verdict:
+    return Verdict(obstacle="too_few_students", evidence={"seats": heads.cutoffs.seats, "students": heads.placeable})
+
+
+def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
+    """One try at a matching on head pairs. It fills first the projects that somebody worse off would rather have."""
+    pairs, allowed = heads.pairs, heads.live_heads()
+    head_choice = np.full(pairs.students, pairs.projects + 1)
+    head_choice[pairs.student[allowed]] = pairs.choice[allowed]
+    envied = np.zeros(pairs.projects, dtype=bool)
+    envied[pairs.project[pairs.choice < head_choice[pairs.student]]] = True
+
+    live = bytearray(allowed & envied[pairs.project])
+    seating = Seating.of_cohort(pairs, live)
+    seating.options = pairs.options(allowed)
+    for _ in range(2):
+        for student in range(pairs.students):
+            clock.tick()
+            if seating.seats[student] == NONE:
+                seating.place(student)
+        live[:] = bytearray(allowed)
+        seating.stuck.clear()
+    return seating.seats
+
+
+def _search(heads: StrongHeads, clock: Clock) -> Verdict:
+    from solver_core.exact import Model
+
+    answer = Model(heads.pairs, heads.live_heads(), "strong", clock, everyone=True).solve()
+    if answer.seats is not None:
+        return Verdict(answer.seats, student_optimal=True)
+    if answer.complete:
+        live = heads.live()
+        model = Model(heads.pairs, live, "strong", clock)
+        model.place_most_then_best()
+        answer = model.solve()
+        if answer.seats is not None:
+            return Verdict(answer.seats)
+        if answer.complete:
+            evidence = {"live_pairs": int(live.sum()), "flexible_students": len(heads.flexible)}
+            return Verdict(obstacle="search_exhausted", evidence=evidence)
+    raise OutOfTimeError

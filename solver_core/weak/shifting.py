@@ -1,0 +1,151 @@
+"""Deferred acceptance that looks for an augmenting path before it turns anyone away.
+
+A student applies to a whole tie. Placed students may move within the tie that they hold. When no free seat can be
+reached, somebody is evicted: the worst student of some node within reach, chosen for having somewhere else to go.
+
+The result is weakly stable because of the cutoffs. A node that evicts a student admits nobody worse afterwards, and
+stays full, unless it is a project whose lecturer is full with a cutoff at least as strict.
+"""
+
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush, heapreplace
+
+from solver_core.arrays import Flags, scalars
+from solver_core.pairs import NONE, Pairs
+from solver_core.progress import Clock
+from solver_core.seating import Route, Seating
+
+NO_CUTOFF = 2**30 - 1
+
+# What eviction would cost a student, least first. While a student holds one tie it only rises.
+_FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = range(5)
+
+_STUDENTS_A_TICK = 16
+
+Standing = tuple[int, int, int]
+"""Orders a node's students with the first to be evicted least: minus their rank, their prospect, minus their pair."""
+
+
+class Shifting(Seating):
+    def __init__(self, pairs: Pairs, allowed: Flags, patience: int) -> None:
+        """`patience` bounds the search for the best student to evict. Any value gives a weakly stable matching."""
+        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents())
+        self.patience = patience
+        self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
+        self._lists = pairs.options(allowed)
+        self._next = [0] * pairs.students
+        """Where, in each student's list, the tie after the one that they hold begins."""
+        self._cutoff = [NO_CUTOFF] * pairs.nodes
+        self._node_start, self._node_end = pairs.node_offsets[:-1].tolist(), pairs.node_offsets[1:].tolist()
+        self._second_try = bytearray(pairs.students)
+        self._standings: dict[int, list[Standing]] = {}
+        self.bias = [0.0] * pairs.nodes
+
+    def run(self, students: Iterable[int], clock: Clock, hurry_at: float) -> list[int]:
+        """`hurry_at` is the number of seconds before the clock's deadline at which patience runs out."""
+        steps = 0
+        for student in students:
+            while student != NONE and self._has_tie(student):
+                if not (steps := steps + 1) % _STUDENTS_A_TICK:
+                    clock.tick()
+                    if clock.seconds_left() < hurry_at:
+                        self.patience = 1
+                student = NONE if self.place(student) else self._push_in(student)
+        return self.seats
+
+    def sit(self, pair: int) -> None:
+        Seating.sit(self, pair)
+        node = self.entry[pair]
+        while node != NONE:
+            if node in self._standings:
+                heappush(self._standings[node], self._standing(pair))
+            node = self.parent[node]
+
+    def _has_tie(self, student: int) -> bool:
+        """Move the student on to their best tie with a live pair, if they have one."""
+        live, choice, wishes = self.live, self._choice, self._lists[student]
+        tie = [pair for pair in self.options[student] if live[pair]]
+        while not tie:
+            place = self._next[student]
+            if place == len(wishes):
+                if self._second_try[student] or not self._try_again(student):
+                    return False
+                place = 0
+            level = choice[wishes[place]]
+            while place < len(wishes) and choice[wishes[place]] == level:
+                if live[wishes[place]]:
+                    tie.append(wishes[place])
+                place += 1
+            self._next[student] = place
+        self.options[student] = tie
+        return True
+
+    def _try_again(self, student: int) -> bool:
+        """A student who has run out goes through their list once more, and now wins ties (after Király)."""
+        self._second_try[student] = 1
+        revived = False
+        for pair in self._lists[student]:
+            project = self.entry[pair]
+            lecturer = self.parent[project]
+            if self._rank[pair] <= min(
+                self._cutoff[project], NO_CUTOFF if lecturer == NONE else self._cutoff[lecturer]
+            ):
+                self.live[pair] = revived = True
+        return revived
+
+    def _push_in(self, student: int) -> int:
+        """Seat the student although everything within reach is full. Returns the student who is evicted."""
+        route: Route = {}
+        best, least = NONE, float(_NOTHING_AGAIN + 100)
+        for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=self.patience):
+            newcomer, worst = route[node][0], self._worst(node)
+            if self._rank[newcomer] >= -worst[0]:
+                worst = min(worst, self._standing(newcomer))
+            if worst[1] + self.bias[node] < least:
+                best, least = node, worst[1] + self.bias[node]
+                if least <= _FREE_SEAT:
+                    break
+        self.shift(route, best)
+        return self._evict(best if self.load[best] > self.capacity[best] else self.parent[best])
+
+    def _may_leave(self, project: int) -> bool:
+        return self._cutoff[project] >= self._cutoff[self.parent[project]]
+
+    def _evict(self, node: int) -> int:
+        pair = -self._worst(node)[2]
+        student, live, ranked = self.student_of[pair], self.live, self._ranked
+        self.unseat(student)
+        live[pair] = 0
+        self._cutoff[node] = rank = self._rank[pair]
+        end = self._node_end[node]
+        while self._rank[ranked[end - 1]] > rank:
+            end -= 1
+            live[ranked[end]] = 0
+        self._node_end[node] = end
+        return student
+
+    def _worst(self, node: int) -> Standing:
+        heap = self._standings.get(node)
+        if heap is None:
+            heap = self._standings[node] = [self._standing(self.seats[student]) for student in self.sitters[node]]
+            heapify(heap)
+        while True:
+            pair = -heap[0][2]
+            if self.seats[self.student_of[pair]] != pair:
+                heappop(heap)
+            elif heap[0][1] >= _ONLY_FULL or (standing := self._standing(pair)) == heap[0]:
+                return heap[0]
+            else:
+                heapreplace(heap, standing)
+
+    def _standing(self, pair: int) -> Standing:
+        student = self.student_of[pair]
+        prospect = _NOTHING + self._second_try[student]
+        for later in self._lists[student][self._next[student] :]:
+            if self.live[later]:
+                node = self.bottleneck(later)
+                if self.load[node] < self.capacity[node]:
+                    prospect = _FREE_SEAT
+                    break
+                prospect = min(prospect, _ONLY_FULL if node in self.stuck else _OPEN_PATH)
+        return -self._rank[pair], prospect, -pair
