@@ -32,6 +32,8 @@ class Roster:
         uses = Counter(self.names.values())
         for row, name in self.names.items():
             unique = uses[name] == 1 and self.rows.get(name, row) == row
+            if self.noun == "project" and " " in name:
+                name = f"“{name}”"  # A title would run into the words around it.
             labels[row] = name if unique else f"{name} ({labels[row]})"
         return labels
 

@@ -1,0 +1,41 @@
+# The first Python on the PATH that is at least 3.11. Override it with `make PYTHON=...`.
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: install demo serve test lint bench
+
+install: .venv/.base
+
+demo: install
+	@$(BIN)/python examples/demo.py
+
+serve: install
+	@$(BIN)/strongmatch serve
+
+test: .venv/.test
+	$(BIN)/python -m pytest -n 3 --dist loadfile
+
+lint: .venv/.test .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "strongmatch needs Python 3.11 or later." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing strongmatch into .venv"
+	@$(PIP) --editable .
+	@touch $@
+
+.venv/.%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing strongmatch[$*] into .venv"
+	@$(PIP) --editable '.[$*]'
+	@touch $@ .venv/.base
