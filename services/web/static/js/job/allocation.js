@@ -1,0 +1,46 @@
+// A job's cohort and result, joined into what the tabs show. Ids are any text, so every look-up is in a Map.
+
+const tiesOf = (preferences) => preferences.map((tie) => (Array.isArray(tie) ? tie : [tie]));
+
+function byId(rows, more) {
+  return new Map(rows.map((row) => [row.id, { ...row, label: row.name || row.id, ...more(row) }]));
+}
+
+/** In a cohort with no lecturers, each project stands in as its own. */
+function isOwnLecturer({ id, label, capacity, lecturer }) {
+  return lecturer.id === id && lecturer.capacity === capacity && [id, label].includes(lecturer.label);
+}
+
+/**
+ * `student`, `project` and `lecturer` map ids to rows that each have a `label`. A student has `ties` of projects,
+ * and `project` and `choice`, which are null without a place. The others have a `load`.
+ * `summary` is that of the matching or else of the fallback, and null if the job allocated nobody.
+ */
+export function join(job, cohort, result) {
+  const source = result.matching ? result : result.fallback;
+  const matching = new Map(Object.entries(source?.matching ?? {}));
+  const lecturer = byId(cohort.lecturers, () => ({ load: 0 }));
+  const project = byId(cohort.projects, (row) => ({ lecturer: lecturer.get(row.lecturer), load: 0, applicants: 0 }));
+  const student = byId(cohort.students, ({ id, preferences = [] }) => {
+    const ties = tiesOf(preferences).map((tie) => tie.map((choice) => project.get(choice)));
+    const given = project.get(matching.get(id)) ?? null;
+    return { ties, project: given, choice: given && 1 + ties.findIndex((tie) => tie.includes(given)) };
+  });
+  for (const { ties, project: given } of student.values()) {
+    for (const tie of ties) for (const choice of tie) choice.applicants += 1;
+    if (!given) continue;
+    given.load += 1;
+    given.lecturer.load += 1;
+  }
+  return {
+    job,
+    result,
+    student,
+    project,
+    lecturer,
+    summary: source?.summary ?? null,
+    isFallback: Boolean(result.fallback),
+    hasLecturers: ![...project.values()].every(isOwnLecturer),
+    hasSharedRanking: cohort.ranking?.length > 0,
+  };
+}

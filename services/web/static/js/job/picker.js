@@ -1,0 +1,43 @@
+// A box that takes a name or an id, and suggests a few as one types. A full list would not do for 10,000.
+
+import { fill, h } from "../dom.js";
+import { field } from "../parts.js";
+import { capitalised, folded } from "../words.js";
+
+const MOST_SUGGESTIONS = 12;
+
+const written = (row) => (row.label === row.id ? row.id : `${row.label} (${row.id})`);
+
+/** `rows` maps ids to rows. `value()` is the id, "" for none, or null after telling the user what is wrong. */
+export function picker(noun, rows, chosen, onchange) {
+  const suggestions = h("datalist", { id: `${noun}-suggestions` });
+  let index = null;
+
+  function matches(text) {
+    if (rows.has(text)) return [rows.get(text)];
+    index ??= [...rows.values()].map((row) => ({ row, texts: [row.id, row.label, written(row)].map(folded) }));
+    const wanted = folded(text.trim());
+    const exact = index.filter(({ texts }) => texts.includes(wanted));
+    return (exact.length ? exact : index.filter(({ texts }) => texts[2].includes(wanted))).map(({ row }) => row);
+  }
+
+  function oninput() {
+    input.setCustomValidity("");
+    fill(suggestions, matches(input.value).slice(0, MOST_SUGGESTIONS).map((row) => h("option", { value: written(row) })));
+    if (!input.value) onchange();
+  }
+
+  function value() {
+    if (!input.value.trim()) return "";
+    if (input.value === start) return chosen;
+    const found = matches(input.value);
+    if (found.length === 1) return found[0].id;
+    input.setCustomValidity(found.length ? `More than one ${noun} matches. Choose one.` : `No ${noun} matches.`);
+    input.reportValidity();
+    return null;
+  }
+
+  const start = rows.has(chosen) ? written(rows.get(chosen)) : chosen;
+  const input = h("input", { type: "search", list: suggestions.id, value: start, placeholder: "Name or id", oninput });
+  return { element: [field(capitalised(noun), input), suggestions], value };
+}

@@ -1,0 +1,71 @@
+// Where files are dropped or chosen, and the list of those that were.
+
+import { modal } from "../dialogs.js";
+import { h, icon } from "../dom.js";
+import { select } from "../parts.js";
+import { listed, number } from "../words.js";
+import { add, draft, remove } from "./draft.js";
+
+const ROLES = [
+  ["file", "Detect automatically"],
+  ["students", "Students’ choices"],
+  ["projects", "Projects"],
+  ["lecturers", "Lecturers"],
+  ["rankings", "Rankings of students"],
+];
+
+/** Files may be dropped anywhere on the page; the zone lights up to show it. */
+export function dropZone(onchange, signal) {
+  async function take(files) {
+    if (!files.length) return;
+    const unreadable = await add(files);
+    input.value = ""; // Or choosing the same file again, once it is corrected, would not count as a change.
+    onchange();
+    if (!unreadable.length) return;
+    modal("That could not be opened", h("p", `${listed(unreadable)}: if this is a folder, drop the files inside it.`));
+  }
+
+  const input = h("input", { type: "file", multiple: true, hidden: true, onchange: () => take([...input.files]) });
+  const zone = h(
+    "div.drop-zone",
+    icon("upload"),
+    h("strong", "Drop your files here"),
+    h("small", "One workbook, or a file for each table: Excel, CSV, TSV, text or JSON"),
+    h("button.button", { type: "button", onclick: () => input.click() }, "Choose files"),
+    input,
+  );
+  const on = (name, listener) => addEventListener(name, listener, { signal });
+  on("dragover", (event) => zone.classList.toggle("over", event.dataTransfer.types.includes("Files")));
+  on("dragleave", () => zone.classList.remove("over"));
+  on("drop", (event) => {
+    zone.classList.remove("over");
+    take([...event.dataTransfer.files]);
+  });
+  return zone;
+}
+
+function size(bytes) {
+  return bytes < 1e6 ? `${number(Math.ceil(bytes / 1e3))} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function fileList(onrole, onremove) {
+  function row(file) {
+    function onchange(event) {
+      file.role = event.target.value;
+      onrole();
+    }
+    function onclick() {
+      remove(file);
+      onremove();
+    }
+    const hasRole = draft.files.length > 1 || file.role !== "file";
+    return h(
+      "li",
+      icon("file"),
+      h("span.file-name", h("bdi", file.name), h("small", size(file.content.size))),
+      hasRole && select(ROLES, file.role, { "aria-label": `What ${file.name} holds`, onchange }),
+      h("button.icon-button", { type: "button", "aria-label": `Remove ${file.name}`, onclick }, icon("close")),
+    );
+  }
+  return draft.files.length > 0 && h("ul.files", draft.files.map(row));
+}

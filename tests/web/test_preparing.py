@@ -1,0 +1,138 @@
+"""From files to a job."""
+
+from tests.web.user import EXAMPLES, allocate, button, choose, drop, expect, link, region, rows, tab_to
+
+PROJECTS = b"Project,Capacity\nP1,1\nP2,1\n"
+STUDENTS = b"Student,Grade,Choice 1,Choice 2\nAna,70,P1,P2\nBo,60,P1,P2\n"
+
+
+def test_the_template_can_be_downloaded_and_solved(page, service, tmp_path):
+    page.goto("/")
+    with page.expect_download() as started:
+        link(page, "Template workbook").click()
+    started.value.save_as(tmp_path / "Physics.xlsx")
+    choose(page, tmp_path / "Physics.xlsx")
+    expect(region(page, "What was understood")).to_contain_text("Students4")
+    assert "Physics" not in [job["name"] for job in service.http.all_items("/v1/jobs")]
+    allocate(page)
+    expect(page.get_by_role("heading", level=1)).to_have_text("Physics")
+
+
+def test_faults_show_before_solving_and_a_corrected_file_replaces_its_namesake(page):
+    page.goto("/")
+    drop(page, {"students.csv": STUDENTS.replace(b"60,P1", b"60,P9")})
+    reading = region(page, "What was understood")
+    expect(reading).to_contain_text("Another table is needed")
+    drop(page, {"projects.csv": PROJECTS})
+    expect(reading).to_contain_text("to put right")
+    expect(reading).to_contain_text("P9")
+    expect(button(page, "Allocate")).to_be_hidden()
+
+    drop(page, {"students.csv": STUDENTS.replace(b"60,P1", b"60,P2")})
+    expect(reading.locator(".notice.warn")).to_contain_text("Bo")
+    expect(page.locator(".files li")).to_have_count(2)
+    expect(button(page, "Allocate")).to_be_visible()
+    button(page, "Remove projects.csv").click()
+    expect(reading).to_contain_text("Another table is needed")
+    expect(button(page, "Allocate")).to_be_hidden()
+
+
+def test_it_asks_whether_numbers_are_ranks_or_scores(page, service):
+    page.goto("/")
+    choose(page, *(EXAMPLES / "matrix").glob("*.csv"))
+    reading = region(page, "What was understood")
+    expect(reading).to_contain_text("Your answer is needed")
+    expect(reading).not_to_contain_text("--matrix")
+    expect(reading.get_by_role("radio", checked=True)).to_have_count(0)
+    page.get_by_role("radio", name="Scores").check()
+    expect(reading).to_contain_text("a matrix of scores")
+    cohort = service.http.get(f"/v1/jobs/{allocate(page)}/cohort")
+    assert cohort["students"][0]["preferences"] == ["Lisbon", "Nairobi"]
+
+
+def test_it_asks_for_an_unclear_encoding(page, service):
+    page.goto("/")
+    drop(page, {"students.csv": STUDENTS.decode().replace("Ana", "Наталья").encode("cp1251"), "projects.csv": PROJECTS})
+    page.get_by_label("Which alphabet").select_option("cp1251")
+    assert service.http.get(f"/v1/jobs/{allocate(page)}/result")["matching"]["Наталья"] == "P1"
+
+
+def test_options_reach_the_job_and_come_back_for_solving_again(page, service):
+    seed = 2**63 - 1
+    page.goto("/")
+    drop(page, {"students.csv": STUDENTS, "projects.csv": PROJECTS})
+    page.get_by_role("radio", name="Super").check()
+    page.get_by_label("as a fallback").uncheck()
+    page.get_by_text("More options").click()
+    page.get_by_label("Lottery seed").fill(str(seed))
+    page.get_by_label("Time limit").fill("99999999")
+    button(page, "Allocate").click()
+    expect(page.get_by_role("alert")).to_contain_text("too many seconds")
+    page.get_by_label("Time limit").fill("45")
+    first = allocate(page)
+    options = service.http.get(f"/v1/jobs/{first}")["options"]
+    assert options.items() >= {"stability": "super", "fallback": "none", "seed": seed, "time_limit": 45}.items()
+    expect(region(page, "Options")).to_contain_text(str(seed))
+
+    button(page, "Solve again").click()
+    page.get_by_role("radio", name="Weak").check()
+    second = allocate(page)
+    assert service.http.get(f"/v1/jobs/{second}")["options"] == options | {"stability": "weak"}
+    expect(region(page, "Verdict")).to_contain_text("This allocation is weakly stable")
+
+
+def test_a_lost_answer_does_not_make_a_second_job(page, service):
+    page.goto("/")
+    drop(page, {"students.csv": STUDENTS, "projects.csv": PROJECTS})
+    page.get_by_label("Name of this allocation").fill("Sent twice")
+    page.evaluate("""() => {
+        const real = window.fetch;
+        window.fetch = async (...call) => {
+            window.fetch = real;
+            await real(...call);
+            throw new TypeError("Failed to fetch");
+        };
+    }""")
+    button(page, "Allocate").click()
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    job_id = allocate(page)
+    assert [job["id"] for job in service.http.all_items("/v1/jobs") if job["name"] == "Sent twice"] == [job_id]
+
+
+def test_the_keyboard_alone_goes_from_an_example_to_a_students_reasons(page):
+    def press(target):
+        tab_to(page, target)
+        page.keyboard.press("Enter")
+
+    page.goto("/")
+    press(page.get_by_role("button", name="A department"))
+    press(button(page, "Allocate"))
+    expect(region(page, "Verdict")).to_contain_text("This allocation is strongly stable")
+    press(page.get_by_role("link", name="2nd choice"))
+    student = rows(page).first.get_by_role("link")
+    press(student)
+    expect(page.get_by_role("dialog")).to_contain_text("Allocated")
+    page.keyboard.press("Escape")
+    expect(student).to_be_focused()
+    press(page.locator("summary", has_text="Download"))
+    with page.expect_download() as started:
+        press(page.get_by_role("button", name="By student"))
+    assert started.value.suggested_filename == "Computing, final-year projects - by student.csv"
+
+
+def test_ten_thousand_students(page, service):
+    page.goto("/")
+    page.get_by_role("button", name="A whole university").click()
+    matching = (result := service.http.get(f"/v1/jobs/{allocate(page)}/result"))["matching"]
+    matching = matching or result["fallback"]["matching"]
+    link(page, "Students").click()
+    expect(page.locator(".pager")).to_contain_text("1–50 of 10,000 students")
+    button(page, "Next").click()
+    page.reload()
+    expect(page.locator(".pager")).to_contain_text("51–100 of 10,000 students")
+    expect(rows(page)).to_have_count(50)
+
+    student = next(student for student in reversed(matching) if matching[student])
+    page.get_by_label("Search").fill(student)
+    link(page, student).click()
+    expect(page.get_by_role("dialog").locator(".given")).to_contain_text(matching[student])

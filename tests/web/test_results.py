@@ -1,0 +1,198 @@
+"""From a job to its result, its trace and the history."""
+
+import io
+import json
+import re
+from collections import Counter
+
+import openpyxl
+
+from tests.e2e.cohorts import AWKWARD_IDS, PAPER_COHORT, PAPER_DELETIONS, PAPER_MATCHING, contest, lasting
+from tests.web.user import allocate, button, download, drop, expect, link, open_job, region, rows
+
+
+def column(page, heading):
+    return page.locator(f'td[data-heading="{heading}"]')
+
+
+def test_the_chart_the_loads_and_the_list_show_the_papers_matching(page, service):
+    open_job(page, service, PAPER_COHORT)
+    expect(region(page, "Verdict")).to_contain_text("This allocation is strongly stable")
+    bars = page.locator(".chart a")
+    assert [bar.get_attribute("aria-label") for bar in bars.all()] == [
+        "1st choice: 2 students",
+        "2nd choice: 5 students",
+        "No project: 1 student",
+    ]
+    first, second, none = (bar.bounding_box()["height"] for bar in page.locator(".chart-bar").all())
+    assert (round(first / none), round(second / none)) == (2, 5)
+    expect(page.locator(".loads li")).to_have_text(["l13 of 3", "l22 of 2", "l32 of 3"])
+
+    link(page, "Students").click()
+    expect(column(page, "Project")).to_have_text([project or "No project" for project in PAPER_MATCHING.values()])
+    button(page, "Project").click()
+    expect(column(page, "Student")).to_have_text(["s7", "s8", "s2", "s5", "s6", "s4", "s1", "s3"])
+    page.get_by_label("Got").select_option("1")
+    expect(column(page, "Student")).to_have_text(["s5", "s6"])
+    link(page, "Lecturers").click()
+    link(page, "l3").click()
+    expect(column(page, "Student")).to_have_text(["s1", "s4"])
+    page.get_by_role("link", name="Remove the filter").click()
+    expect(rows(page)).to_have_count(8)
+
+
+def test_a_fallback_is_marked_and_names_whom_to_ask(page, service):
+    cohort = contest("Ana", "Bo", tied=True)
+    cohort["lecturers"][0]["name"] = "Dr Okoro"
+    open_job(page, service, cohort | {"name": "Tied"})
+    expect(region(page, "Verdict")).to_contain_text("No strongly stable allocation exists, so this is a fallback")
+    link(page, "See the ties, and whom to ask").click()
+    expect(column(page, "Ask")).to_contain_text("Dr Okoro")
+    expect(column(page, "To put in order")).to_contain_text("Ana and Bo")
+    expect(page.locator(".view-head .badge")).to_have_text("Fallback")
+    assert download(page, "Workbook")[0] == "Tied - fallback allocation.xlsx"
+    link(page, "Students").click()
+    region(page, "The fallback allocation").get_by_role("link", name="Ana").click()
+    expect(page.get_by_role("dialog")).to_contain_text("This is from the fallback")
+
+
+def test_without_a_fallback_no_allocation_is_offered(page, service):
+    open_job(page, service, contest("Ana", "Bo", tied=True), "/students", fallback="none")
+    expect(region(page, "Verdict")).to_contain_text("Nobody was allocated")
+    expect(page.locator(".tabs a")).to_have_text(["Overview", "Trace"])
+    page.get_by_text("Download", exact=True).click()
+    expect(page.locator(".menu button")).to_contain_text(["Trace", "Full result", "Cohort"])
+    expect(page.locator(".menu button")).to_have_count(3)
+
+
+def test_a_search_and_an_open_student_survive_a_reload(page, service):
+    page.goto("/")
+    page.get_by_role("button", name="The same, with ties").click()
+    job_id = allocate(page)
+    expect(region(page, "Verdict")).to_contain_text("this is a fallback")
+    result = service.http.get(f"/v1/jobs/{job_id}/result")["fallback"]
+    link(page, "Students").click()
+    page.get_by_label("Search").fill("GORECKA")
+    expect(rows(page)).to_have_count(result["summary"]["lecturer_loads"]["L7"])
+    page.get_by_label("Search").fill("hive video")
+    expect(rows(page)).to_have_count(Counter(result["matching"].values())["P07"])
+    page.get_by_label("Search").fill("")
+    page.get_by_label("Got").select_option("3")
+    student = rows(page).first.locator("small").first.inner_text()
+    rows(page).first.get_by_role("link").click()
+
+    page.reload()
+    appeal = service.http.get(f"/v1/jobs/{job_id}/students/{student}")
+    reasons = [choice["reason"] for choice in appeal["better_choices"]]
+    assert len(reasons) == 2
+    expect(page.get_by_role("dialog", name=appeal["name"]).locator(".choices p")).to_have_text(reasons)
+    page.go_back()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.get_by_label("Got")).to_have_value("3")
+    expect(rows(page)).to_have_count(result["summary"]["by_choice"]["3"])
+
+
+def test_the_trace_is_filtered(page, service):
+    job_id = open_job(page, service, PAPER_COHORT, "/trace")
+    entries = service.http.all_items(f"/v1/jobs/{job_id}/trace")
+    expect(column(page, "Why")).to_contain_text([entry["reason"] for entry in entries])
+    page.get_by_role("combobox", name="Project").fill("P2")
+    page.keyboard.press("Enter")
+    expect(rows(page)).to_have_count(3)
+    page.reload()
+    expect(rows(page)).to_have_count(3)
+    assert sorted(column(page, "Student").all_inner_texts()) == [s for s, p in PAPER_DELETIONS if p == "p2"]
+    page.get_by_label("Cause").select_option("closed")
+    expect(page.get_by_role("main")).to_contain_text("No step matches")
+
+
+def test_the_trace_is_paged(page, service):
+    open_job(page, service, contest(*(f"s{number}" for number in range(121))), "/trace")
+    for turn, first, count in (("Next", "51", 50), ("Next", "101", 20), ("Previous", "51", 50)):
+        button(page, turn).click()
+        expect(column(page, "Step").first).to_have_text(first)
+        expect(rows(page)).to_have_count(count)
+
+
+def test_downloads(page, service):
+    job_id = open_job(page, service, PAPER_COHORT)
+    assert json.loads(download(page, "Full result")[1])["matching"] == PAPER_MATCHING
+    assert "By project" in openpyxl.load_workbook(io.BytesIO(download(page, "Workbook")[1])).sheetnames
+    for item, path in (("By lecturer", "result?format=csv&view=lecturers"), ("Trace", "trace?format=csv")):
+        assert download(page, item)[1] == service.http.request("GET", f"/v1/jobs/{job_id}/{path}").data
+
+
+def test_a_users_text_stays_text_and_any_id_can_be_opened(page, service):
+    markup = "<i>a</i> &amp; <img src=x>"
+    ids = [markup, "__proto__", "..", "0", *AWKWARD_IDS]
+    page.goto("/")
+    drop(page, {"<i>.json": json.dumps(contest(*ids, project=markup, tied=True) | {"name": markup}).encode()})
+    expect(page.locator(".files")).to_contain_text("<i>.json")
+    allocate(page)
+    expect(page.get_by_role("heading", level=1)).to_have_text(markup)
+    for tab in ("Projects", "Ties", "Students"):
+        link(page, tab).click()
+        expect(page.get_by_role("table")).to_contain_text(markup)
+        expect(page.locator("main i, main img")).to_have_count(0)
+    for place, student in enumerate(ids):
+        rows(page).nth(place).get_by_role("link").click()
+        expect(page.get_by_role("dialog").locator(".hint")).to_contain_text(f"Student {student} ·")
+        page.keyboard.press("Escape")
+        expect(page).not_to_have_url(re.compile("open="))
+
+
+def test_phases_show_while_a_job_runs_through_an_outage_until_it_is_cancelled(page, service):
+    job = service.http.post("/v1/jobs", lasting())
+    page.goto(f"/#/jobs/{job['id']}")
+    expect(page.locator('[aria-current="step"]')).to_contain_text("Search the remaining possibilities")
+    expect(page.locator(".phases")).to_contain_text("Students apply to projects")
+    page.context.set_offline(True)
+    expect(page.get_by_text("Trying again")).to_be_visible()
+    page.context.set_offline(False)
+    button(page, "Cancel").click()
+    expect(page.get_by_text("This job was cancelled")).to_be_visible()
+    expect(page.get_by_text("Trying again")).to_have_count(0)
+    assert service.http.get(f"/v1/jobs/{job['id']}")["status"] == "cancelled"
+
+
+def test_the_history_leads_to_batches_and_jobs_and_deletes_on_confirmation(page, service):
+    jobs = [{"cohort": contest("Ana", "Bo", tied=number < 2) | {"name": f"Year {number}"}} for number in range(27)]
+    service.wait(service.http.post("/v1/batches", {"jobs": jobs}))
+    page.goto("/")
+    link(page, "History").click()
+    link(page, "Batches").click()
+    link(page, "Batch of 27 cohorts").click()
+    expect(page.locator(".figures > div")).to_have_text(["Found25", "None exists2"])
+    expect(rows(page)).to_have_count(25)
+    link(page, "Older").click()
+    expect(rows(page)).to_have_count(2)
+    rows(page).first.get_by_role("link").click()
+    expect(region(page, "Verdict")).to_be_visible()
+
+    job_url = page.url
+    button(page, "Delete").click()
+    button(page, "Keep it").click()
+    assert service.http.get(f"/v1/jobs/{job_url.rpartition('/')[2]}")["status"] == "succeeded"
+    button(page, "Delete").click()
+    button(page.get_by_role("dialog"), "Delete").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("History")
+    page.goto(job_url)
+    expect(page.get_by_role("main")).to_contain_text("There is no such job")
+
+
+def test_nothing_spills_off_a_narrow_screen(page):
+    def assert_fits():
+        assert page.evaluate("document.documentElement.scrollWidth") <= 340
+
+    page.set_viewport_size({"width": 340, "height": 640})
+    page.goto("/")
+    page.get_by_role("button", name="The same, with ties").click()
+    page.get_by_text("More options").click()
+    assert_fits()
+    allocate(page)
+    assert_fits()
+    for tab in ("Students", "Projects", "Lecturers", "Ties", "Trace", "History"):
+        link(page, tab).click()
+        expect(page.locator("[aria-current=page]").first).to_have_text(tab)
+        expect(rows(page).first).to_be_visible()
+        assert_fits()

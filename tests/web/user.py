@@ -1,0 +1,79 @@
+"""What a coordinator does on the page, found as they would find it: by role and by the words on the screen."""
+
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def expect(subject):
+    """Imported late, so that these tests can skip where playwright is missing."""
+    from playwright.sync_api import expect
+
+    return expect(subject)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def link(page, name):
+    return page.get_by_role("link", name=name, exact=True)
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def rows(page):
+    return page.locator("tbody tr")
+
+
+def choose(page, *paths):
+    with page.expect_file_chooser() as chooser:
+        button(page, "Choose files").click()
+    chooser.value.set_files(paths)
+
+
+def drop(page, files):
+    """`files` maps names to bytes."""
+    transfer = page.evaluate_handle(
+        """files => {
+            const transfer = new DataTransfer();
+            for (const [name, bytes] of files) transfer.items.add(new File([new Uint8Array(bytes)], name));
+            return transfer;
+        }""",
+        [[name, list(content)] for name, content in files.items()],
+    )
+    page.get_by_text("Drop your files here").dispatch_event("drop", {"dataTransfer": transfer})
+
+
+def allocate(page):
+    """Solves the draft, and returns the job's id once its verdict shows."""
+    expect(page.locator("form[aria-busy]")).to_have_count(0)
+    button(page, "Allocate").click()
+    expect(region(page, "Verdict")).to_be_visible()
+    return page.url.rpartition("/")[2]
+
+
+def open_job(page, service, cohort, tab="", **options):
+    job = service.wait(service.submit(cohort, options=options))
+    page.goto(f"/#/jobs/{job['id']}{tab}")
+    return job["id"]
+
+
+def download(page, item):
+    """The name and the bytes of a file from the Download menu."""
+    page.get_by_text("Download", exact=True).click()
+    with page.expect_download() as started:
+        page.get_by_role("button", name=item).click()
+    return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def tab_to(page, target):
+    """Presses Tab until the target has the focus."""
+    target.wait_for()
+    for _ in range(60):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"The Tab key does not reach {target}")
