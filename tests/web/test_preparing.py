@@ -50,6 +50,19 @@ def test_it_asks_whether_numbers_are_ranks_or_scores(page, service):
     assert cohort["students"][0]["preferences"] == ["Lisbon", "Nairobi"]
 
 
+def test_the_user_can_say_which_file_is_which(page):
+    page.goto("/")
+    matrix = {path.stem: path.read_bytes() for path in (EXAMPLES / "matrix").glob("*.csv")}
+    drop(page, {"a.csv": matrix["students"], "b.csv": matrix["rankings"], "c.csv": matrix["projects"]})
+    expect(region(page, "What was understood")).to_contain_text("to put right")
+    page.get_by_label("What b.csv holds").select_option("students")
+    page.get_by_label("What a.csv holds").select_option("students")
+    expect(page.get_by_label("What b.csv holds")).to_have_value("file")
+    page.get_by_label("What b.csv holds").select_option("rankings")
+    page.get_by_role("radio", name="Scores").check()
+    expect(region(page, "What was understood")).to_contain_text("a.csv: the preferences of 4 students")
+
+
 def test_it_asks_for_an_unclear_encoding(page, service):
     page.goto("/")
     drop(page, {"students.csv": STUDENTS.decode().replace("Ana", "Наталья").encode("cp1251"), "projects.csv": PROJECTS})
@@ -67,7 +80,7 @@ def test_options_reach_the_job_and_come_back_for_solving_again(page, service):
     page.get_by_label("Lottery seed").fill(str(seed))
     page.get_by_label("Time limit").fill("99999999")
     button(page, "Allocate").click()
-    expect(page.get_by_role("alert")).to_contain_text("too many seconds")
+    expect(page.get_by_role("alert")).to_contain_text("Time limit, in seconds: That is too many")
     page.get_by_label("Time limit").fill("45")
     first = allocate(page)
     options = service.http.get(f"/v1/jobs/{first}")["options"]
@@ -108,7 +121,7 @@ def test_the_keyboard_alone_goes_from_an_example_to_a_students_reasons(page):
     press(page.get_by_role("button", name="A department"))
     press(button(page, "Allocate"))
     expect(region(page, "Verdict")).to_contain_text("This allocation is strongly stable")
-    press(page.get_by_role("link", name="2nd choice"))
+    press(page.get_by_role("link", name="2nd"))
     student = rows(page).first.get_by_role("link")
     press(student)
     expect(page.get_by_role("dialog")).to_contain_text("Allocated")

@@ -18,12 +18,8 @@ def column(page, heading):
 def test_the_chart_the_loads_and_the_list_show_the_papers_matching(page, service):
     open_job(page, service, PAPER_COHORT)
     expect(region(page, "Verdict")).to_contain_text("This allocation is strongly stable")
-    bars = page.locator(".chart a")
-    assert [bar.get_attribute("aria-label") for bar in bars.all()] == [
-        "1st choice: 2 students",
-        "2nd choice: 5 students",
-        "No project: 1 student",
-    ]
+    bars = ["2 students, 25%, got 1st", "5 students, 63%, got 2nd", "1 student, 13%, got None"]
+    expect(page.locator(".chart a")).to_have_text(bars)
     first, second, none = (bar.bounding_box()["height"] for bar in page.locator(".chart-bar").all())
     assert (round(first / none), round(second / none)) == (2, 5)
     expect(page.locator(".loads li")).to_have_text(["l13 of 3", "l22 of 2", "l32 of 3"])
@@ -42,13 +38,13 @@ def test_the_chart_the_loads_and_the_list_show_the_papers_matching(page, service
 
 
 def test_a_fallback_is_marked_and_names_whom_to_ask(page, service):
-    cohort = contest("Ana", "Bo", tied=True)
+    cohort = contest("Ana", "Bo", "Cy", tied=True)
     cohort["lecturers"][0]["name"] = "Dr Okoro"
     open_job(page, service, cohort | {"name": "Tied"})
     expect(region(page, "Verdict")).to_contain_text("No strongly stable allocation exists, so this is a fallback")
     link(page, "See the ties, and whom to ask").click()
     expect(column(page, "Ask")).to_contain_text("Dr Okoro")
-    expect(column(page, "To put in order")).to_contain_text("Ana and Bo")
+    expect(column(page, "To put in order")).to_contain_text("Students: Ana, Bo and Cy")
     expect(page.locator(".view-head .badge")).to_have_text("Fallback")
     assert download(page, "Workbook")[0] == "Tied - fallback allocation.xlsx"
     link(page, "Students").click()
@@ -63,6 +59,12 @@ def test_without_a_fallback_no_allocation_is_offered(page, service):
     page.get_by_text("Download", exact=True).click()
     expect(page.locator(".menu button")).to_contain_text(["Trace", "Full result", "Cohort"])
     expect(page.locator(".menu button")).to_have_count(3)
+
+
+def test_running_out_of_time_is_not_worded_as_a_proof(page, service):
+    open_job(page, service, lasting()["cohort"], time_limit=0.2)
+    expect(region(page, "Verdict")).to_contain_text("Time ran out before a strongly stable allocation was found")
+    expect(page.locator(".view-head .badge")).to_have_text(["Out of time", "Fallback"])
 
 
 def test_a_search_and_an_open_student_survive_a_reload(page, service):
@@ -90,6 +92,14 @@ def test_a_search_and_an_open_student_survive_a_reload(page, service):
     expect(page.get_by_role("dialog")).to_have_count(0)
     expect(page.get_by_label("Got")).to_have_value("3")
     expect(rows(page)).to_have_count(result["summary"]["by_choice"]["3"])
+
+
+def test_a_long_list_of_reasons_prints_in_full(page, service):
+    closed = [f"p{number}" for number in range(40)]
+    cohort = {"students": [{"id": "a", "preferences": closed}], "projects": [{"id": p, "capacity": 0} for p in closed]}
+    open_job(page, service, cohort, "/students?open=a")
+    expect(page.locator(".choices p")).to_have_count(40)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) > 2
 
 
 def test_the_trace_is_filtered(page, service):

@@ -8,7 +8,7 @@ export function modal(heading, content, kind = "prompt") {
   const dialog = h(
     `dialog.${kind}`,
     { "aria-label": heading, closedby: "any" },
-    h("header", h("h2", heading), h("button.icon-button", close, icon("close"))),
+    h("div.dialog-head", h("h2", heading), h("button.icon-button", close, icon("close"))),
     content,
   );
   dialog.closed = new Promise((resolve) => {

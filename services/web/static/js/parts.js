@@ -36,7 +36,8 @@ export function bar(part, whole, tone = "accent") {
 
 /** Large figures, each `[label, value, remark]`. */
 export function figures(items) {
-  const figure = ([label, value, remark]) => h("div", h("dt", label), h("dd", number(value), remark && h("small", remark)));
+  const figure = ([label, value, remark]) =>
+    h("div", h("dt", label), h("dd", number(value), remark && h("small", remark)));
   return h("dl.figures", items.filter(Boolean).map(figure));
 }
 
@@ -69,7 +70,15 @@ export function tabs(label, items) {
 
 export function warningList(warnings) {
   return warnings.map(({ message, count, examples }) => {
-    const more = count > examples.length && h("li", `${number(count)} in all`);
-    return notice("warn", message, h("ul", examples.map((example) => h("li", example)), more));
+    const more = count > examples.length && h("p", `There are ${number(count)} in all, such as:`);
+    return notice(
+      "warn",
+      message,
+      more,
+      h(
+        "ul",
+        [...new Set(examples)].map((example) => h("li", example)),
+      ),
+    );
   });
 }

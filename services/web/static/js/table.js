@@ -3,10 +3,9 @@
 import { announce, h, refill } from "./dom.js";
 import { empty, field } from "./parts.js";
 import { current, remember } from "./route.js";
-import { counted, folded, number } from "./words.js";
+import { counted, folded, naturally, number } from "./words.js";
 
 const PAGE_ROWS = 50;
-const COLLATOR = new Intl.Collator(undefined, { numeric: true });
 
 export function table(label, columns, rows, headOf = (column) => h("th", { class: column.kind }, column.heading)) {
   const cell = (row) => (column) => h("td", { class: column.kind, "data-heading": column.heading }, column.cell(row));
@@ -14,7 +13,10 @@ export function table(label, columns, rows, headOf = (column) => h("th", { class
     "table",
     { "aria-label": label },
     h("thead", h("tr", columns.map(headOf))),
-    h("tbody", rows.map((row) => h("tr", columns.map(cell(row))))),
+    h(
+      "tbody",
+      rows.map((row) => h("tr", columns.map(cell(row)))),
+    ),
   );
 }
 
@@ -33,11 +35,13 @@ export function browser({ noun, columns, rows, textOf, placeholder, filters = ()
   }
 
   function matching(query) {
-    const terms = folded(query.q ?? "").split(/\s+/).filter(Boolean);
+    const terms = folded(query.q ?? "")
+      .split(/\s+/)
+      .filter(Boolean);
     if (terms.length) texts ??= rows.map((row) => folded(textOf(row)));
     const found = rows.filter((row, place) => keep(row, query) && terms.every((term) => texts[place].includes(term)));
     const order = columns.find((column) => column.heading === query.sort)?.order;
-    const compare = (a, b) => (typeof a === "number" ? a - b : COLLATOR.compare(a, b));
+    const compare = (a, b) => (typeof a === "number" ? a - b : naturally(a, b));
     return order ? found.sort((a, b) => (query.down ? -1 : 1) * compare(order(a), order(b))) : found;
   }
 

@@ -3,14 +3,17 @@
 const NUMBERS = new Intl.NumberFormat("en-GB");
 const DATES = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 const ORDINALS = new Intl.PluralRules("en-GB", { type: "ordinal" });
+const COLLATOR = new Intl.Collator(undefined, { numeric: true });
 const LISTS = new Intl.ListFormat("en-GB");
 
 export const number = (value) => NUMBERS.format(value);
 export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
 export const date = (timestamp) => DATES.format(new Date(timestamp));
 export const ordinal = (place) => place + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(place)] ?? "th");
+/** Compares texts, putting "P2" before "P10". */
+export const naturally = COLLATOR.compare;
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
-export const jobName = (job) => job.name || `Cohort of ${counted(job.size.students, "student")}`;
+export const jobName = (job) => job.name || `Cohort ${job.id.slice(0, 8)}`;
 export const batchName = (batch) => `Batch of ${counted(batch.total, "cohort")}`;
 
 /** Never 0% of something or 100% of less than all. */

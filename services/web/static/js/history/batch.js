@@ -36,7 +36,11 @@ export async function showBatch(element, { id, signal }) {
   function draw(batch) {
     const ended = finishedIn(batch);
     const counts = Object.entries(COUNTS).map(([name, label]) => batch.counts[name] > 0 && [label, batch.counts[name]]);
-    const extent = h("div.meter", bar(ended, batch.total), h("span", `${number(ended)} of ${number(batch.total)} ended`));
+    const extent = h(
+      "div.meter",
+      bar(ended, batch.total),
+      h("span", `${number(ended)} of ${number(batch.total)} ended`),
+    );
     cancel.hidden = Boolean(batch.finished_at);
     fill(state, badge(...standing(batch)));
     fill(progress, figures(counts), !batch.finished_at && extent);

@@ -14,7 +14,11 @@ const SUBMITTED = { heading: "Submitted", kind: "quiet", cell: (record) => date(
 export const finishedIn = ({ counts }) => (counts.succeeded ?? 0) + (counts.failed ?? 0) + (counts.cancelled ?? 0);
 
 export function jobTable(jobs) {
-  const name = { heading: "Cohort", kind: "lead", cell: (job) => h("a", { href: href(["jobs", job.id]) }, jobName(job)) };
+  const name = {
+    heading: "Cohort",
+    kind: "lead",
+    cell: (job) => h("a", { href: href(["jobs", job.id]) }, jobName(job)),
+  };
   const students = { heading: "Students", kind: "figure", cell: (job) => number(job.size.students) };
   return table("Jobs", [name, students, STATE, SUBMITTED], jobs);
 }
@@ -22,7 +26,10 @@ export function jobTable(jobs) {
 function batchTable(batches) {
   const link = (batch) => h("a", { href: href(["batches", batch.id]) }, batchName(batch));
   const progress = (batch) => `${number(finishedIn(batch))} of ${number(batch.total)}`;
-  const columns = [{ heading: "Batch", kind: "lead", cell: link }, { heading: "Ended", kind: "figure", cell: progress }];
+  const columns = [
+    { heading: "Batch", kind: "lead", cell: link },
+    { heading: "Ended", kind: "figure", cell: progress },
+  ];
   return table("Batches", [...columns, STATE, SUBMITTED], batches);
 }
 

@@ -4,7 +4,7 @@ import { json } from "../api.js";
 import { modal } from "../dialogs.js";
 import { fill, h } from "../dom.js";
 import { badge, failure, loading, notice } from "../parts.js";
-import { jobName, ordinal } from "../words.js";
+import { jobName, ordinal, STABILITIES } from "../words.js";
 import { named, tabHref } from "./links.js";
 
 function choices(allocation, student, appeal) {
@@ -23,12 +23,16 @@ function choices(allocation, student, appeal) {
       ),
     );
   };
-  return h("ol.choices", student.ties.map((tie, place) => tie.map((project) => item(project, place))));
+  return h(
+    "ol.choices",
+    student.ties.map((tie, place) => tie.map((project) => item(project, place))),
+  );
 }
 
 /** Returns the dialog. */
 export function openStudent(allocation, id, signal) {
   const student = allocation.student.get(id);
+  const { adjective } = STABILITIES[allocation.result.stability];
   const body = h("div.stack");
 
   async function load() {
@@ -38,7 +42,8 @@ export function openStudent(allocation, id, signal) {
       fill(
         body,
         h("p.hint", `Student ${id} · ${jobName(allocation.job)}`),
-        appeal.source === "fallback" && notice("warn", "This is from the fallback, which is only weakly stable."),
+        appeal.source === "fallback" &&
+          notice("warn", `This is from the fallback, not from a ${adjective} allocation.`),
         h("p.lede", appeal.message),
         choices(allocation, student, appeal),
         h(

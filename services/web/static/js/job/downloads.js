@@ -26,11 +26,13 @@ function save(content, name) {
 }
 
 export function downloadMenu({ job, summary, isFallback }, signal) {
-  const item = (mark) => ([label, format, name, route, query]) =>
-    action("button", [label, h("small", format)], async () => {
-      save(await blob(`v1/jobs/${job.id}/${route}`, { query }), `${jobName(job).slice(0, 80)} - ${mark}${name}`);
-      close();
-    });
+  const item =
+    (mark) =>
+    ([label, format, name, route, query]) =>
+      action("button", [label, h("small", format)], async () => {
+        save(await blob(`v1/jobs/${job.id}/${route}`, { query }), `${jobName(job).slice(0, 80)} - ${mark}${name}`);
+        close();
+      });
   const opener = h("summary.button.primary", icon("download"), "Download");
   const items = h("div", summary && TABLES.map(item(isFallback ? "fallback " : "")), RECORDS.map(item("")));
   const menu = h("details.menu", { onkeydown: (event) => event.key === "Escape" && close() }, opener, items);

@@ -70,6 +70,7 @@ export async function showJob(element, { id, signal }) {
 
   const [cohort, result] = await Promise.all(["cohort", "result"].map((part) => json(`${path}/${part}`, { signal })));
   const allocation = join(job, cohort, result);
+  if (allocation.isFallback && job.outcome === "undecided") state.append(" ", badge("warn", "Fallback"));
   actions.append(downloadMenu(allocation, signal));
   return showResult(body, allocation, signal);
 }

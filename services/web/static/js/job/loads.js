@@ -6,7 +6,7 @@ import { browser } from "../table.js";
 import { number } from "../words.js";
 import { named, studentsOf } from "./links.js";
 
-export const fullestFirst = (rows) => [...rows.values()].sort((a, b) => b.load - a.load || a.capacity - b.capacity);
+export const largestFirst = (rows) => [...rows.values()].sort((a, b) => b.load - a.load || a.capacity - b.capacity);
 
 export function loadMeter({ load, capacity }) {
   const extent = h("span", `${number(load)} of ${number(capacity)}`);
@@ -31,5 +31,5 @@ export function projectsTab({ project, hasLecturers }) {
 }
 
 export function lecturersTab({ lecturer }) {
-  return listing("lecturer", fullestFirst(lecturer), [], (row) => [row.id, row.name].join(" "), "Name or id");
+  return listing("lecturer", largestFirst(lecturer), [], (row) => [row.id, row.name].join(" "), "Name or id");
 }

@@ -2,9 +2,9 @@
 
 import { h } from "../dom.js";
 import { card, figures, warningList } from "../parts.js";
-import { capitalised, counted, number, ordinal, percent, STABILITIES } from "../words.js";
+import { capitalised, number, ordinal, percent, STABILITIES } from "../words.js";
 import { tabHref } from "./links.js";
-import { fullestFirst, loadMeter } from "./loads.js";
+import { largestFirst, loadMeter } from "./loads.js";
 import { phaseList, ruledOut } from "./progress.js";
 import { verdict } from "./verdict.js";
 
@@ -30,26 +30,28 @@ export function choiceGroups(summary) {
 function choiceChart({ summary, student }) {
   const groups = choiceGroups(summary);
   const tallest = Math.max(...groups.map(({ count }) => count));
-  function column({ label, short, choice, count }) {
-    const value = h("span.chart-value", h("strong", number(count)), h("small", percent(count, student.size)));
+  function column({ short, choice, count }) {
+    const unit = h("span.unseen", count === 1 ? " student, " : " students, ");
+    const value = h("span.chart-value", h("strong", number(count)), unit, h("small", percent(count, student.size)));
     const height = count ? `max(2px, ${(100 * count) / tallest}%)` : "0";
-    const plot = h("span.chart-plot", h(`span.chart-bar${choice === "none" ? ".warn" : ""}`, { "--share": height }, value));
-    const link = { href: tabHref("students", { choice }), "aria-label": `${label}: ${counted(count, "student")}` };
-    return h("li", h("a", link, plot, h("span.chart-label", short)));
+    const bar = h(choice === "none" ? "span.chart-bar.warn" : "span.chart-bar", { "--share": height }, value);
+    const label = h("span.chart-label", h("span.unseen", ", got "), short);
+    return h("li", h("a", { href: tabHref("students", { choice }) }, h("span.chart-plot", bar), label));
   }
   return card("Which choice students got", h("ol.chart", groups.map(column)));
 }
 
 function loads(allocation) {
   const [noun, tab] = allocation.hasLecturers ? ["lecturer", "lecturers"] : ["project", "projects"];
-  const rows = fullestFirst(allocation[noun]);
+  const rows = largestFirst(allocation[noun]);
   const item = (row) => h("li", h("a", { href: tabHref("students", { [noun]: row.id }) }, row.label), loadMeter(row));
-  const all = rows.length > MOST_LOADS && h("a", { href: tabHref(tab) }, `See all ${number(rows.length)}`);
+  const toAll = h("a", { href: tabHref(tab) }, `See all ${number(rows.length)}`);
+  const all = rows.length > MOST_LOADS && h("span.hint", `The ${MOST_LOADS} largest. `, toAll);
   return card(`${capitalised(noun)}s’ loads`, h("ul.loads", rows.slice(0, MOST_LOADS).map(item)), all);
 }
 
 function headline({ summary, student, project }) {
-  const share = (count) => percent(count, student.size);
+  const share = (count) => `(${percent(count, student.size)})`;
   const first = summary.by_choice[1] ?? 0;
   const used = [...project.values()].filter(({ load }) => load > 0).length;
   return figures([
@@ -70,7 +72,10 @@ function method({ job }) {
     ["Time limit", `${options.time_limit} s`],
   ];
   const trace = progress.pairs_deleted > 0 && h("p", h("a", { href: tabHref("trace") }, ruledOut(progress)));
-  const list = h("dl.settings", settings.map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  const list = h(
+    "dl.settings",
+    settings.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
   return h("div.pair", card("How it was solved", [phaseList(progress, false), trace]), card("Options", list));
 }
 

@@ -23,7 +23,12 @@ export function picker(noun, rows, chosen, onchange) {
 
   function oninput() {
     input.setCustomValidity("");
-    fill(suggestions, matches(input.value).slice(0, MOST_SUGGESTIONS).map((row) => h("option", { value: written(row) })));
+    fill(
+      suggestions,
+      matches(input.value)
+        .slice(0, MOST_SUGGESTIONS)
+        .map((row) => h("option", { value: written(row) })),
+    );
     if (!input.value) onchange();
   }
 

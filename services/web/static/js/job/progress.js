@@ -12,7 +12,13 @@ export function phaseList({ phase: latest, phases }, isRunning) {
   const item = ([phase, seconds]) => {
     const isNow = isRunning && phase === latest;
     const time = seconds !== null && h("small", duration(seconds));
-    return h("li", { "aria-current": isNow && "step" }, isNow ? h("span.spinner") : icon("good"), PHASES[phase] ?? phase, time);
+    return h(
+      "li",
+      { "aria-current": isNow && "step" },
+      isNow ? h("span.spinner") : icon("good"),
+      PHASES[phase] ?? phase,
+      time,
+    );
   };
   return h("ol.phases", [...totals].map(item));
 }

@@ -41,7 +41,13 @@ export function showResult(element, allocation, signal) {
     const wasInPanel = panel.contains(document.activeElement);
     leaving.abort();
     leaving = new AbortController();
-    fill(strip, tabs("Parts of the result", available.map(([tab, label]) => [label, tabHref(tab), tab === name])));
+    fill(
+      strip,
+      tabs(
+        "Parts of the result",
+        available.map(([tab, label]) => [label, tabHref(tab), tab === name]),
+      ),
+    );
     fill(panel, draw(allocation, leaving.signal));
     if (wasInTabs || wasInPanel) strip.querySelector("[aria-current]").focus();
   }

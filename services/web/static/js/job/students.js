@@ -56,7 +56,7 @@ export function studentsTab(allocation) {
     rows: [...allocation.student.values()],
     columns: columns.filter(Boolean),
     textOf: (row) => [row, row.project, row.project?.lecturer].flatMap((part) => [part?.id, part?.name]).join(" "),
-    placeholder: "Student, project or lecturer",
+    placeholder: "Name, id or title",
     filters,
     keep,
   });

@@ -3,7 +3,7 @@
 import { fill, h } from "../dom.js";
 import { card } from "../parts.js";
 import { browser } from "../table.js";
-import { counted, listed, number, STABILITIES } from "../words.js";
+import { counted, listed, naturally, number, STABILITIES } from "../words.js";
 import { named, studentLink } from "./links.js";
 
 const MOST_TIES = 5;
@@ -38,9 +38,14 @@ function people(allocation) {
   return rows.sort((a, b) => b.reasons.length - a.reasons.length);
 }
 
-function tiesOf({ ties, reasons }) {
-  const labels = (tie) => tie.map(({ label }) => label).sort();
-  const list = (some, most) => h("ul", some.map((tie) => h("li", listed(labels(tie), most))));
+function tiesOf({ owner, ties, reasons }) {
+  const kind = owner === "student" ? "Projects: " : "Students: ";
+  const labels = (tie) => tie.map(({ label }) => label).sort(naturally);
+  const list = (some, most) =>
+    h(
+      "ul",
+      some.map((tie) => h("li", h("small", kind), listed(labels(tie), most))),
+    );
   const whole = h("div");
   const isCut = ties.length > MOST_TIES || ties[0].length > MOST_NAMES_IN_A_TIE + 1;
   const more = reasons.length - MOST_REASONS;
@@ -51,8 +56,11 @@ function tiesOf({ ties, reasons }) {
     h(
       "details",
       h("summary", "Why it matters"),
-      h("ul", reasons.slice(0, MOST_REASONS).map((reason) => h("li", reason))),
-      more > 0 && h("small", `The workbook under Download has ${number(more)} more.`),
+      h(
+        "ul",
+        reasons.slice(0, MOST_REASONS).map((reason) => h("li", reason)),
+      ),
+      more > 0 && h("small", `${number(more)} more are in the workbook, under Download.`),
     ),
   );
 }
@@ -68,7 +76,10 @@ function role({ owner, person }, { hasLecturers, hasSharedRanking }) {
 export function tiesTab(allocation) {
   const { blocking_pairs: pairs, blocking_pairs_total: total } = allocation.result.fallback;
   const { adjective } = STABILITIES[allocation.result.stability];
-  const who = (row) => [(row.owner === "student" ? studentLink : named)(row.person), h("small.block", role(row, allocation))];
+  const who = (row) => [
+    (row.owner === "student" ? studentLink : named)(row.person),
+    h("small.block", role(row, allocation)),
+  ];
   const objections = (row) => row.reasons.length;
   const list = browser({
     noun: "name",

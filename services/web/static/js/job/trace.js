@@ -27,6 +27,9 @@ function entryTable(allocation, entries) {
 
 export function traceTab(allocation, signal) {
   const { job, result } = allocation;
+  if (result.stability === "weak") {
+    return card("The trace", empty("A weakly stable allocation has no trace. Open a student to see their reasons."));
+  }
   const body = h("div", loading("Loading…"));
   const nouns = NOUNS.filter((noun) => noun !== "lecturer" || allocation.hasLecturers);
   const pickers = nouns.map((noun) => picker(noun, allocation[noun], current().query[noun], apply));
@@ -60,7 +63,10 @@ export function traceTab(allocation, signal) {
       return next;
     }
     const back = turn(after && !earlier.length ? "First" : "Previous", after, () => earlier.pop());
-    const extent = h("span", `${counted(page.items.length, "step")} shown, of ${number(job.progress.pairs_deleted)} in all`);
+    const extent = h(
+      "span",
+      `${counted(page.items.length, "step")} shown, of ${number(job.progress.pairs_deleted)} in all`,
+    );
     return h("footer.pager", extent, (after || next) && [back, turn("Next", next, forward)]);
   }
 
@@ -74,7 +80,10 @@ export function traceTab(allocation, signal) {
     body.classList.remove("stale");
     if (outcome instanceof Error) return fill(body, failure("The trace could not be read", outcome, load));
     const nothing = job.progress.pairs_deleted ? "No step matches." : "No choice had to be ruled out.";
-    refill(body, outcome.items.length ? [entryTable(allocation, outcome.items), pager(outcome, after)] : empty(nothing));
+    refill(
+      body,
+      outcome.items.length ? [entryTable(allocation, outcome.items), pager(outcome, after)] : empty(nothing),
+    );
     announce(body.querySelector(".pager span, .empty").textContent);
   }
 
@@ -87,9 +96,7 @@ export function traceTab(allocation, signal) {
   );
   const about = h(
     "p.about",
-    result.stability === "weak"
-      ? "The choices that the solver ruled out, in order."
-      : `Each step rules out a choice that no ${STABILITIES[result.stability].adjective} allocation can grant.`,
+    `Each step rules out a choice that no ${STABILITIES[result.stability].adjective} allocation can grant.`,
     allocation.isFallback && " The fallback is built afresh, so it may grant some of them.",
   );
   load();

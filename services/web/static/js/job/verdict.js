@@ -15,18 +15,21 @@ function wording({ result, summary }) {
   const { adjective, meaning } = STABILITIES[result.stability];
   if (result.outcome === "found") {
     const best = result.student_optimal && `No ${adjective} allocation gives any student a better project.`;
-    return ["good", `This allocation is ${adjective}`, h("p", `${meaning} ${best || howLarge(summary)}`)];
+    return ["good", `This allocation is ${adjective}`, h("p", meaning), h("p", best || howLarge(summary))];
   }
   const isProved = result.outcome === "none_exists";
-  const heading = isProved ? `No ${adjective} allocation exists` : `Time ran out before a ${adjective} allocation was found`;
+  const heading = isProved
+    ? `No ${adjective} allocation exists`
+    : `Time ran out before a ${adjective} allocation was found`;
   // The explanation is written to stand alone, so it may open with what the heading has just said.
-  const why = h("p", result.explanation.message.replace(/^No [\w -]+ exists\. (?=.)/, ""));
+  const proof = result.explanation.message.replace(/^No [\w -]+ exists\. (?=.)/, "");
+  const why = h("p", isProved ? proof : "One may still exist. Choose “Solve again” and allow a longer time limit.");
   if (!result.fallback) {
-    const advice = isProved ? "with a fallback" : "with a longer time limit";
-    return ["warn", heading, why, h("p", `Nobody was allocated. Choose “Solve again” and run it ${advice}.`)];
+    return ["warn", heading, why, h("p", "Nobody was allocated. For an allocation, solve again with a fallback.")];
   }
-  const blame = result.fallback.blocking_pairs_total > 0 && h("a", { href: tabHref("ties") }, "See the ties, and whom to ask");
-  const fallback = `The fallback is only weakly stable: ${STABILITIES.weak.meaning.toLowerCase()} ${howLarge(summary)} `;
+  const blame =
+    result.fallback.blocking_pairs_total > 0 && h("a", { href: tabHref("ties") }, "See the ties, and whom to ask");
+  const fallback = `The fallback is weakly stable: ${STABILITIES.weak.meaning.toLowerCase()} ${howLarge(summary)} `;
   return ["warn", `${heading}, so this is a fallback`, why, h("p", fallback, blame)];
 }
 

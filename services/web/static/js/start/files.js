@@ -49,11 +49,19 @@ function size(bytes) {
 }
 
 export function fileList(onrole, onremove) {
+  const selects = new Map();
+
+  /** A role belongs to one file, so the file that had it gives it up. */
+  function assign(file, role) {
+    for (const [other, control] of selects)
+      if (other !== file && other.role === role) other.role = control.value = "file";
+    file.role = role;
+    onrole();
+  }
+
   function row(file) {
-    function onchange(event) {
-      file.role = event.target.value;
-      onrole();
-    }
+    const onchange = (event) => assign(file, event.target.value);
+    selects.set(file, select(ROLES, file.role, { "aria-label": `What ${file.name} holds`, onchange }));
     function onclick() {
       remove(file);
       onremove();
@@ -63,7 +71,7 @@ export function fileList(onrole, onremove) {
       "li",
       icon("file"),
       h("span.file-name", h("bdi", file.name), h("small", size(file.content.size))),
-      hasRole && select(ROLES, file.role, { "aria-label": `What ${file.name} holds`, onchange }),
+      hasRole && selects.get(file),
       h("button.icon-button", { type: "button", "aria-label": `Remove ${file.name}`, onclick }, icon("close")),
     );
   }

@@ -15,6 +15,18 @@ const UNRANKED = [
   ["exclude", "Cannot have their projects"],
 ];
 
+const LABELS = {
+  seed: "Lottery seed",
+  search_seconds: "Extra search, in seconds",
+  time_limit: "Time limit, in seconds",
+};
+
+/** A fault of a submission, led by the label of the option that it is about. */
+export function withLabel({ pointer = "", detail }) {
+  const label = LABELS[pointer.replace("/options/", "")];
+  return label ? `${label}: ${detail}` : detail;
+}
+
 /** `onreread` is called when an option changes how the files are read. */
 export function optionFields(onreread) {
   const { options } = draft;
@@ -45,12 +57,16 @@ export function optionFields(onreread) {
     h(
       "div.fields",
       field("Applicants whom a lecturer did not rank", select(UNRANKED, options.unranked, { onchange: onunranked })),
-      field("Lottery seed", seed, "Settles free choices. The same seed gives the same allocation."),
-      field("Extra search, in seconds", seconds("search_seconds", 0, 0), "May place more students in a weak allocation."),
-      field("Time limit, in seconds", seconds("time_limit", 0.001, "Default"), "For the whole solve."),
+      field(LABELS.seed, seed, "Settles free choices. The same seed gives the same allocation."),
+      field(LABELS.search_seconds, seconds("search_seconds", 0, 0), "May place more students in a weak allocation."),
+      field(LABELS.time_limit, seconds("time_limit", 0.001, "Default"), "For the whole solve."),
     ),
   );
   // A browser cannot point at a wrong value that is folded away.
   more.addEventListener("invalid", () => (more.open = true), true);
-  return [radioCards("How stable must the allocation be?", "stability", KINDS, options.stability, onstability), fallback, more];
+  return [
+    radioCards("How stable must the allocation be?", "stability", KINDS, options.stability, onstability),
+    fallback,
+    more,
+  ];
 }

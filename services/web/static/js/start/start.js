@@ -9,12 +9,12 @@ import { counted } from "../words.js";
 import { draft, submit, validate } from "./draft.js";
 import { exampleButtons } from "./examples.js";
 import { dropZone, fileList } from "./files.js";
-import { optionFields } from "./options.js";
+import { optionFields, withLabel } from "./options.js";
 import { QUESTIONS, refused, understood } from "./reading.js";
 
 export function showStart(element, { signal }) {
   const [files, questions, findings, form] = [h("div"), h("div.stack"), h("div.stack"), h("form.stack")];
-  const readingStep = card("What was understood", h("div.stack", findings, questions));
+  const readingStep = card("What was understood", h("div.stack", questions, findings));
   const solvingStep = card("Allocate", form);
   const recent = h("div");
   const asked = new Set();
@@ -41,7 +41,9 @@ export function showStart(element, { signal }) {
       if (solvingStep.hidden) solvingForm(form, reading, check, signal);
       solvingStep.hidden = false;
       form.ariaBusy = null;
-      announce(`Read ${counted(reading.size.students, "student")}, with ${counted(reading.warnings.length, "warning")}.`);
+      announce(
+        `Read ${counted(reading.size.students, "student")}, with ${counted(reading.warnings.length, "warning")}.`,
+      );
     } catch (error) {
       if (mine.signal.aborted) return;
       const ofFiles = [413, 422].includes(error.status);
@@ -94,7 +96,10 @@ export function showStart(element, { signal }) {
       h("div.stack.steps", card("Your files", h("div.stack", zone, files)), readingStep, solvingStep),
       h(
         "aside.stack",
-        card("Starting from nothing?", [h("p.hint", "Fill in a sheet each for students, projects and lecturers."), template]),
+        card("Starting from nothing?", [
+          h("p.hint", "Fill in a sheet each for students, projects and lecturers."),
+          template,
+        ]),
         card("Try an example", exampleButtons(exampleChosen, signal)),
       ),
     ),
@@ -122,7 +127,7 @@ function solvingForm(form, reading, onreread, signal) {
       const job = await submit(name.value.trim());
       if (!signal.aborted) go(href(["jobs", job.id]));
     } catch (error) {
-      const faults = (error.faults ?? [{ detail: error.message }]).map(({ detail }) => h("li", detail));
+      const faults = (error.faults ?? [{ detail: error.message }]).map((fault) => h("li", withLabel(fault)));
       fill(trouble, notice("bad", "The allocation was not started", h("ul", faults)));
       button.ariaBusy = null;
     }
