@@ -17,6 +17,7 @@ _BAR_WIDTH = 30
 _STUDENTS_SHOWN = 40
 _CHOICES_SHOWN = 10
 _PAIRS_SHOWN = 3
+_PAIRS_OF_A_CHECK = 20
 
 
 def show(lines: Iterable[str], *, err: bool = False) -> None:
@@ -50,23 +51,20 @@ def reading_lines(notes: Sequence[str], warnings: Sequence[dict[str, Any]]) -> I
 def verdict(result: dict[str, Any]) -> str:
     asked = STABLE[result["stability"]]
     if result["outcome"] == "found":
-        return f"Found a {asked} matching{', the best for every student' if result['student_optimal'] else ''}."
+        return f"Found a {asked} matching." + " No other is better for any student." * bool(result["student_optimal"])
     if result["outcome"] == "none_exists":
         return f"No {asked} matching exists."
     return f"Time ran out before it was decided whether a {asked} matching exists."
 
 
 def result_lines(cohort: Cohort, result: dict[str, Any], *, everyone: bool = False) -> Iterator[str]:
-    yield from (size_line(cohort), verdict(result))
-    if result["explanation"]:
-        yield paragraph(result["explanation"]["message"])
+    yield size_line(cohort)
+    yield paragraph(result["explanation"]["message"]) if result["explanation"] else verdict(result)
     if fallback := result["fallback"]:
         yield ""
         pairs = counted(fallback["blocking_pairs_total"], "blocking pair")
-        yield f"Fallback: a weakly stable matching. {pairs} keep it from being {STABLE[result['stability']]}:".replace(
-            "pair keep", "pair keeps"
-        )
-        yield from _pair_lines(fallback, _PAIRS_SHOWN)
+        yield f"Fallback: a weakly stable matching, kept from being {STABLE[result['stability']]} by {pairs}:"
+        yield from _pair_lines(fallback)
     if allocation := allocation_of(result):
         yield from ("", *_summary_lines(allocation["summary"]), "")
         if everyone or cohort.size["students"] <= _STUDENTS_SHOWN:
@@ -75,10 +73,10 @@ def result_lines(cohort: Cohort, result: dict[str, Any], *, everyone: bool = Fal
             yield "To see who got what, add --all, or save it with --output FILE.xlsx, .csv or .json."
 
 
-def _pair_lines(holder: dict[str, Any], most: int) -> Iterator[str]:
-    yield from (_item(pair["reason"]) for pair in holder["blocking_pairs"][:most])
-    if holder["blocking_pairs_total"] > most:
-        yield f"  ... and {holder['blocking_pairs_total'] - most:,} more, which --json lists."
+def _pair_lines(fallback: dict[str, Any]) -> Iterator[str]:
+    yield from (_item(pair["reason"]) for pair in fallback["blocking_pairs"][:_PAIRS_SHOWN])
+    if fallback["blocking_pairs_total"] > _PAIRS_SHOWN:
+        yield f"  ... and {fallback['blocking_pairs_total'] - _PAIRS_SHOWN:,} more (see --json)."
 
 
 def _summary_lines(summary: dict[str, Any]) -> Iterator[str]:
@@ -109,7 +107,9 @@ def _allocation_lines(cohort: Cohort, result: dict[str, Any]) -> Iterator[str]:
 
 
 def _label(*parts: object) -> str:
-    return " ".join(" ".join(str(part) for part in parts if part).split())
+    """An id and a name, unless they are one word."""
+    distinct = {str(part).casefold(): str(part) for part in parts if part}
+    return " ".join(" ".join(distinct.values()).split())
 
 
 def appeal_lines(appeal: dict[str, Any]) -> Iterator[str]:
@@ -126,10 +126,12 @@ def check_lines(report: dict[str, Any]) -> Iterator[str]:
         yield f"The allocation is valid and {STABLE[report['stability']]}."
     else:
         yield "The allocation is valid, but not stable."
-    if report["blocking_pairs"]:
+    if report["valid"] and report["blocking_pairs"]:
         better = {None: "weak", "weak": "strong", "strong": "super"}[report["stability"]]
         blocking = [pair for pair in report["blocking_pairs"] if pair["blocks"] == better]
         yield f"What keeps it from being {STABLE[better]}:"
-        yield from _pair_lines({"blocking_pairs": blocking, "blocking_pairs_total": len(blocking)}, 20)
+        yield from (_item(pair["reason"]) for pair in blocking[:_PAIRS_OF_A_CHECK])
+        if len(blocking) > _PAIRS_OF_A_CHECK:
+            yield f"  ... and at least {len(blocking) - _PAIRS_OF_A_CHECK:,} more (see --json)."
     if report["summary"]:
         yield from ("", *_summary_lines(report["summary"]))

@@ -69,5 +69,6 @@ def take_solver_options(flags: dict[str, Any]) -> dict[str, Any]:
     try:
         Options(**options)
     except ValueError as error:
-        raise Failure(str(error)) from None
+        name, _, rule = str(error).partition(" ")
+        raise Failure(f"--{name.replace('_', '-')} {rule}") from None
     return options

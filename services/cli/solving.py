@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -130,6 +131,7 @@ def _trace_chunks(solved: Result, suffix: str) -> Iterator[bytes]:
     from services.formats import trace_csv
 
     if suffix == ".csv":
+        yield BOM_UTF8
         yield from map(str.encode, trace_csv(solved.trace.dicts()))
     elif suffix == ".json":
         yield b"["

@@ -167,9 +167,19 @@ def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str]
             save(path, [client.result_file(job_id, kind)])
         if trace:
             save(folder / f"{stem}.trace.ndjson", [client.trace_file(job_id, "ndjson")])
-        click.echo(printable(f"{stem}: {job['outcome']}, saved as {paths[0]}"))
+        click.echo(printable(f"{stem}: {_outcome(job)}; saved as {paths[0]}"))
         codes.add(Exit.UNDECIDED if job["outcome"] == "undecided" else Exit.ANSWERED)
     return Exit.FAILED if Exit.FAILED in codes else max(codes)
+
+
+def _outcome(job: Job) -> str:
+    from services.formats.results import STABLE
+
+    asked = STABLE[job["options"]["stability"]]
+    if job["outcome"] == "found":
+        return f"found a {asked} matching"
+    ending = "exists" if job["outcome"] == "none_exists" else "was found in time"
+    return f"no {asked} matching {ending}"
 
 
 def _free_stem(job: Job | None, job_id: str, taken: set[str]) -> str:

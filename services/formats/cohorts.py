@@ -24,6 +24,7 @@ from services.formats.reading import (
     counted,
     quoted,
 )
+from services.formats.results import is_our_header
 from services.formats.roles import ROLES, role_of_name, sort_offers, sort_opinions, table_of
 from services.formats.sources import OpenedFile
 from services.formats.students import read_preferences, read_roster
@@ -134,6 +135,11 @@ def _tables_in(files: Sequence[OpenedFile]) -> list[Table]:
     tables = []
     for file in files:
         grids = [_named_as_its_file(grid, file) if len(files) > 1 else grid for grid in file.grids()]
+        if is_our_header(grids[0].rows[0][1]):
+            if len(files) == 1:
+                file.origin.refuse("this is a saved result or trace, not a cohort")
+            file.origin.note("not read, as it is a saved result or trace")
+            continue
         for grid in grids:
             role = role_of_name(grid)
             if (table := table_of(grid)) is not None:
@@ -211,7 +217,7 @@ def _read_tables(tables: dict[str, Table], loose: list[Table], draft: Draft) -> 
 
 def _has_rows(table: Table) -> bool:
     if not table:
-        table.origin.note("no rows below the header")
+        table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
     return bool(table)
 
 
@@ -224,6 +230,6 @@ def _assign(tables: dict[str, Table], role: str, table: Table) -> None:
 
 def _require(tables: dict[str, Table], role: str, log: Log) -> None:
     if role not in tables:
-        empty = "".join(f" {note}" for note in log.notes if note.endswith("no rows below the header."))
+        empty = "".join(f" {table}." for table in log.warnings.get("empty_table", {}).get("examples", ()))
         detail = f"No table of {role} was found. Add a file or sheet with headings such as {_EXAMPLE_HEADINGS[role]}."
         raise InputError([*log.faults, Fault(f"/{role}", detail + empty)])

@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, NoReturn
 
 from services.formats.reading import Origin, quoted
 
@@ -25,7 +25,7 @@ _OTHER_FORMATS = (
 )
 # What the text of another code page looks like when it is read as Western European.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|(?<![A-Za-z])[À-ÿ]{3}|[ÃÂÐÑ][^\x00-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŽŠŒŸ]|[\ufffd¤¥¦¨¬¯\xb8¹¼¾ƒ\u02c6\u02dc†‡‰]|[²³¿¡±§][a-zà-ÿ]{2}"
+    r"[\xa1-\xff]{4}|(?<![A-Za-z])[À-ÿ]{3}|[ÃÂÐÑ][^\x00-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŽŠŒŸ]|[\ufffd¤¥¦¨¬¯\xb8¹¼¾ƒ\u02c6\u02dc†‡‰]|[²³¿¡±§][a-zà-ÿ]{2}"
     r"|[A-Za-z][³¿][A-Za-z]|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])"
 )
 _CODE_FENCE = re.compile(r"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
@@ -84,6 +84,10 @@ def _western(data: bytes, error: UnicodeDecodeError, origin: Origin) -> str:
     """Windows-1252 where the text looks like it. No file says which code page it is in, so otherwise ask."""
     if b"\x00\x00" in data[:2000]:
         origin.refuse("this is not a text file or an .xlsx workbook")
+    as_utf8 = data.decode("utf-8", "replace")
+    stray = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - stray >= 3 * stray:
+        _refuse_mixture(error, origin)
     text = data.decode("cp1252", "replace")
     odd = _NOT_WESTERN.search(text)
     position = odd.start() if odd else error.start
@@ -94,9 +98,7 @@ def _western(data: bytes, error: UnicodeDecodeError, origin: Origin) -> str:
         origin.warn("encoding_assumed", message, f"line {_line_of(error)} reads {quoted(word.decode('cp1252'))}")
         return text
     if word.decode("utf-8", "ignore").encode() == word and not word.isascii():
-        origin.refuse(
-            f"line {_line_of(error)} has a letter in another encoding than the rest, which is UTF-8. Retype it"
-        )
+        _refuse_mixture(error, origin)
     readings = [(name, word.decode(name, "replace")) for name in _LIKELY_CODE_PAGES]
     offers = ", ".join(f"{quoted(reading)} in {name}" for name, reading in readings if "\ufffd" not in reading)
     line = text.count("\n", 0, position) + 1
@@ -105,6 +107,10 @@ def _western(data: bytes, error: UnicodeDecodeError, origin: Origin) -> str:
         "Give the encoding (--encoding), or save the file as CSV UTF-8",
         "/encoding",
     )
+
+
+def _refuse_mixture(error: UnicodeDecodeError, origin: Origin) -> NoReturn:
+    origin.refuse(f"line {_line_of(error)} has a letter in another encoding than the rest, which is UTF-8. Retype it")
 
 
 def looks_like_json(name: str, text: str) -> bool:

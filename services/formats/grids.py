@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from services.formats.cells import visible
-from services.formats.headings import header_score
+from services.formats.headings import header_score, is_surely_a_header
 from services.formats.reading import Origin
 
 Row = tuple[int, list[str]]
@@ -59,11 +59,13 @@ def delimited_grid(text: str, name: str, origin: Origin) -> Grid:
     return Grid(origin, name, rows)
 
 
-def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
-    """The right delimiter reveals headings, and gives most rows the same width."""
+def _fit(sample: str, delimiter: str) -> tuple[int, ...]:
+    """The right delimiter reveals a header first, and gives most rows the same width."""
     records = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
-    rows = [row for row in islice(filter(any, records), _SAMPLE_ROWS) if len(row) > 1]
+    lines = [[cell.strip() for cell in row] for row in islice(filter(any, records), _SAMPLE_ROWS)]
+    rows = [row for row in lines if len(row) > 1]
     if not rows:
-        return 0, 0, 0
+        return ()
+    header = next((position for position, row in enumerate(lines[:10]) if is_surely_a_header(row)), _SAMPLE_ROWS)
     [(width, count)] = Counter(map(len, rows)).most_common(1)
-    return max(header_score([cell.strip() for cell in row]) for row in rows[:10]), count, width
+    return -header, max(map(header_score, rows[:10])), count, width

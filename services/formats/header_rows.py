@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from services.formats.cells import amount, number, one_line
 from services.formats.grids import Grid, Row
-from services.formats.headings import header_score, meaning
+from services.formats.headings import header_score, is_surely_a_header, meaning
 from services.formats.reading import counted, quoted
 from services.formats.tables import Table, mostly
 
@@ -62,6 +62,8 @@ def _header_position(rows: Sequence[Row]) -> int | None:
         # Below the first full row, a lone word that could be a heading is far more likely to be data.
         if score > (wide_rows > 0 and filled[position] <= filled[position - 1]) and (score, wide) > best_fit:
             best, best_fit = position, (score, wide)
+        if wide and is_surely_a_header(cells) and best == position:
+            break
         wide_rows += wide and filled[position] >= min(typical, 3)
         if wide_rows == 3:
             break

@@ -185,6 +185,18 @@ def stated_scale(heading: str) -> Scale | None:
     return None if says_ranks == says_scores else "ranks" if says_ranks else "scores"
 
 
+def is_surely_a_header(cells: Sequence[str]) -> bool:
+    """Whether one heading says whom the rows are about, and another what is known of them."""
+    kinds = {meaning(cell).kind for cell in cells[:200] if cell}
+    says_whom = any(kind.startswith(("student", "project", "lecturer")) or kind == "name" for kind in kinds)
+    return says_whom and header_score(cells) > 1
+
+
+def may_be_a_person(heading: str) -> bool:
+    """As "Max Weber" and "Mark" may, although they also read as a capacity and a grade."""
+    return bool(re.fullmatch(r"(Max|Mark)( \w+)*", heading)) and not re.search(f"{STUDENT}|{_PLACES}", heading.lower())
+
+
 def header_score(cells: Sequence[str]) -> int:
     """How many different kinds of heading a row holds."""
     kinds = {meaning(cell).kind for cell in cells[:200] if cell} - {"", "numbered"}

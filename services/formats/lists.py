@@ -33,6 +33,7 @@ class CellReader:
         labels = [label for label, _ in register.all_labels()]
         inside = min(max((len(_SEPARATOR.findall(label)) for label in labels), default=0), _MOST_SEPARATORS_IN_A_LABEL)
         self._reaches = [inside + _SEPARATORS_IN_A_COMBINED_LABEL] if inside else [0, _SEPARATORS_IN_A_COMBINED_LABEL]
+        self._safe_separators = [mark for mark in ";\n," if not any(mark in label for label in labels)]
         self._names_have_spaces = any(" " in label for label in labels)
 
     def names_any(self, cell: str) -> bool:
@@ -50,6 +51,8 @@ class CellReader:
             return [[identity]]
         if self._is_blank(cell):
             return []
+        if plain := self._plain_list(cell):
+            return [[identity] for identity in plain] if ordered else [plain]
         if not ordered and (identity := self._find(cell)) is not None:
             return [[identity]]
         unknown = cell
@@ -67,6 +70,13 @@ class CellReader:
             self.doubts = [f"{quoted(cell)} was read as the {self.register.noun} {quoted(identity)}"]
             return [[identity]]
         raise UnreadableCell(self.register.why_not(unknown))
+
+    def _plain_list(self, cell: str) -> list[str]:
+        """The usual case, and quick: exact ids or names, between separators of one kind that no name holds."""
+        separator = next((separator for separator in self._safe_separators if separator in cell), None)
+        pieces = cell.removesuffix(separator).split(separator) if separator else []
+        found = [identity for piece in pieces if (identity := self.register.exactly(piece.strip())) is not None]
+        return found if len(set(found)) == len(pieces) else []
 
     def _is_blank(self, text: str) -> bool:
         return (is_nothing(text) or number(text) == 0) and self.register.find(text) is None

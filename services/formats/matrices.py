@@ -10,7 +10,7 @@ from services.formats.draft import Draft
 from services.formats.headings import LECTURER, PROJECT, STUDENT, place_in_words, stated_scale
 from services.formats.lists import CellReader, tidy
 from services.formats.reading import Preferences, Scale, quoted
-from services.formats.registers import Register
+from services.formats.registers import LONGEST_LABEL, Register
 from services.formats.tables import Table, mostly
 
 _NOUN_FIRST = {
@@ -39,6 +39,8 @@ def headed_by(table: Table, register: Register) -> dict[int, str]:
 
 def _named_in(heading: str, register: Register) -> str | None:
     """A form puts its question first: "Rank these [Compilers]" or "Rank these - Compilers"."""
+    if len(heading) > LONGEST_LABEL:
+        return register.exactly(heading)
     texts = [heading]
     if heading.endswith("]"):
         texts.append(heading[heading.find("[") + 1 : -1].strip())
@@ -95,6 +97,7 @@ class Matrix:
         zero_counts = judge == "lecturer" and self.scale == "scores"
         sign = 1 if self.scale == "ranks" else -1
         self.keys = {cell: sign * value for cell, value in values.items() if value or zero_counts}
+        self.zeros = {cell for cell in values.keys() - self.keys.keys() if number(cell) == 0}
         left_out = "not acceptable" if judge == "student" else "not ranked"
         table.remarks.append(
             f"a matrix of {self.scale} ({'lower' if self.scale == 'ranks' else 'higher'} is better, equal is a tie), "
@@ -149,8 +152,7 @@ class Matrix:
 
     def _lists(self, lines: Iterable[Sequence[str]], ids: Sequence[str]) -> list[Preferences]:
         keys, lists = self.keys, []
-        zeros = {cell for column in self.columns for cell in set(self.table.columns[column]) - keys.keys()}
-        zeros = {cell for cell in zeros if number(cell) == 0}
+        zeros = self.zeros
         one_zero_each = self.scale == "ranks" and bool(zeros)
         for line in lines:
             lists.append(

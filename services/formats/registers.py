@@ -13,6 +13,7 @@ from services.formats.reading import Log, quoted
 _HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "mx"})
 _PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
 _ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)")
+LONGEST_LABEL = 2000
 _SUGGEST_AMONG = 3000
 _SUGGEST_FOR = 20
 
@@ -68,7 +69,7 @@ class Register:
 
     def by_leading_id(self, text: str) -> str | None:
         """For "P1: any words", unless the words name something else, and for "3: Compilers" where 3 is no id."""
-        parts = _ID_THEN_TEXT.fullmatch(text)
+        parts = _ID_THEN_TEXT.fullmatch(text) if len(text) <= LONGEST_LABEL else None
         if parts is None or parts[1].isalpha():
             return None
         if (identity := self.exactly(parts[1])) is None:

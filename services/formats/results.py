@@ -9,7 +9,15 @@ from typing import Any
 from services.formats.sheets import Cell, workbook_bytes
 from solver_core import Cohort
 
-VIEWS = ("students", "projects", "lecturers", "unassigned")
+HEADERS = {
+    view: (*headings.split(), "allocation")
+    for view, headings in {
+        "students": "student student_name project project_name lecturer lecturer_name choice",
+        "projects": "project project_name lecturer lecturer_name capacity assigned students",
+        "lecturers": "lecturer lecturer_name capacity assigned students",
+        "unassigned": "student student_name preferences",
+    }.items()
+}
 STUDENT_SHEET = "By student"
 DERIVED_HEADINGS = ("lecturer", "lecturer_name", "choice", "capacity", "assigned", "allocation")
 STABLE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
@@ -19,6 +27,10 @@ _TRACE_ROWS_A_CHUNK = 1000
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 Rows = Iterator[Sequence[Cell]]
+
+
+def is_our_header(cells: Sequence[str]) -> bool:
+    return tuple(cells) in (*HEADERS.values(), _TRACE_FIELDS)
 
 
 def allocation_of(result: dict[str, Any]) -> dict[str, Any] | None:
@@ -48,7 +60,7 @@ class Views:
         self.lecturer_name = {lecturer["id"]: lecturer.get("name") for lecturer in self.document["lecturers"]}
 
     def students(self) -> Rows:
-        yield "student", "student_name", "project", "project_name", "lecturer", "lecturer_name", "choice", "allocation"
+        yield HEADERS["students"]
         for student in self.document["students"]:
             got: tuple[Cell, ...] = (None,) * 5
             if (project := self.matching.get(student["id"])) is not None:
@@ -58,19 +70,19 @@ class Views:
             yield student["id"], student.get("name"), *got, self.standing
 
     def projects(self) -> Rows:
-        yield "project", "project_name", "lecturer", "lecturer_name", "capacity", "assigned", "students", "allocation"
+        yield HEADERS["projects"]
         members = self._members("id")
         for project in self.document["projects"]:
             yield *self._offer(project["id"]), *self._load(project, members)
 
     def lecturers(self) -> Rows:
-        yield "lecturer", "lecturer_name", "capacity", "assigned", "students", "allocation"
+        yield HEADERS["lecturers"]
         members = self._members("lecturer")
         for lecturer in self.document["lecturers"]:
             yield lecturer["id"], lecturer.get("name"), *self._load(lecturer, members)
 
     def unassigned(self) -> Rows:
-        yield "student", "student_name", "preferences", "allocation"
+        yield HEADERS["unassigned"]
         for student in self.document["students"]:
             if self.matching.get(student["id"]) is None:
                 yield student["id"], student.get("name"), "; ".join(map(" = ".join, _ties(student))), self.standing
@@ -117,8 +129,8 @@ def _ties(student: dict[str, Any]) -> list[list[str]]:
 
 def result_csv(cohort: Cohort, result: dict[str, Any], view: str = "students") -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles accents."""
-    if view not in VIEWS:
-        raise ValueError(f"The view must be one of {', '.join(VIEWS)}.")
+    if view not in HEADERS:
+        raise ValueError(f"The view must be one of {', '.join(HEADERS)}.")
     return _csv(getattr(Views(cohort, result), view)()).encode("utf-8-sig", "replace")
 
 

@@ -9,7 +9,7 @@ from services.formats.choices import holds_lists
 from services.formats.draft import Draft
 from services.formats.grids import Grid
 from services.formats.header_rows import headed_table
-from services.formats.headings import LECTURER, PROJECT, STUDENT, header_score
+from services.formats.headings import LECTURER, PROJECT, STUDENT, header_score, may_be_a_person
 from services.formats.identities import naming
 from services.formats.matrices import headed_by
 from services.formats.plain_text import positional_table
@@ -60,7 +60,8 @@ def _offer_role(table: Table) -> str:
         column for column in table.all_of(*naming("student")) if table.headings[column].casefold() != "students"
     ]
     has = {noun: bool(table.all_of(*naming(noun))) for noun in ("project", "lecturer")}
-    has_capacity = bool(table.all_of("capacity", "lecturer_capacity"))
+    capacities = table.all_of("capacity", "lecturer_capacity")
+    has_capacity = any(not may_be_a_person(table.headings[column]) for column in capacities)
     if students or (not has_capacity and named in ("students", "rankings", "notes")):
         return ""
     if has["lecturer"] and (named == "lecturers" and not table.all_of("project_id", "project")):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from services.formats.cells import amount, identifier, is_nothing
 from services.formats.choices import Choices
 from services.formats.draft import Draft
-from services.formats.headings import LECTURER, stated_scale
+from services.formats.headings import LECTURER, may_be_a_person, stated_scale
 from services.formats.identities import Identities, naming
 from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
 from services.formats.reading import Preferences, counted, quoted
@@ -104,14 +104,13 @@ def _read_row_each(table: Table, draft: Draft) -> dict[str, Preferences]:
 
 
 def _has_projects_as_rows(table: Table, draft: Draft) -> bool:
-    if table.all_of(*naming("student"), "place", "list"):
+    if table.all_of(*naming("student")):
         return False
     first = table.unused()[0]
-    if table.meanings[first].kind not in naming("project") and headed_by(table, draft.projects):
+    is_headed_project = table.meanings[first].kind in naming("project")
+    if not is_headed_project and (table.all_of("place", "list") or headed_by(table, draft.projects)):
         return False
-    return mostly(draft.projects.find(cell) is not None for cell in table.sample(first)) and not has_pairs(
-        table, "project"
-    )
+    return mostly(draft.projects.find(cell) is not None for cell in table.sample(first))
 
 
 def _read_sideways(table: Table, draft: Draft) -> dict[str, Preferences]:
@@ -119,7 +118,8 @@ def _read_sideways(table: Table, draft: Draft) -> dict[str, Preferences]:
     projects = identities.refer(draft.projects)
     if not draft.students:
         for column, heading in enumerate(table.headings):
-            if heading and column not in table.used and table.meanings[column].kind in ("", "numbered", "place"):
+            is_a_student = table.meanings[column].kind in ("", "numbered", "place") or may_be_a_person(heading)
+            if heading and column not in table.used and is_a_student and heading.casefold() not in ("total", "sum"):
                 draft.students.define(identifier(heading))
     columns = headed_by(table, draft.students)
     if not columns:
