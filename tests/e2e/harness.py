@@ -156,6 +156,9 @@ class Http:
         self.url, self.key = url, key
         self._pool = urllib3.PoolManager(retries=False, timeout=PATIENCE + 30, maxsize=8)
 
+    def close(self):
+        self._pool.clear()
+
     def request(self, method, path, headers=None, **content):
         """`content` is urllib3's: `json=`, `body=`, or `fields=` for a form."""
         headers = ({"Authorization": f"Bearer {self.key}"} if self.key else {}) | (headers or {})
@@ -224,6 +227,10 @@ class Service(Process):
         self.url = self.await_output(r"strongmatch is ready at (\S+)\n")[1]
         self.http = Http(self.url)
         self.submit, self.wait = self.http.submit, self.http.wait
+
+    def stop(self):
+        self.http.close()  # The API would linger for its idle connections.
+        return super().stop()
 
 
 def serve(folder, port=0, **settings):

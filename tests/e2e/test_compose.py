@@ -60,7 +60,7 @@ def test_two_apis_and_two_workers_from_a_first_start(tmp_path):
     with ExitStack() as running:
 
         def start_store():
-            local = ["--bind", "127.0.0.1", "--port", port, "--dir", tmp_path]
+            local = ["--bind", "127.0.0.1", "--port", port]
             process = running.enter_context(store.start("store", extra=local))
             eventually(store.is_healthy)
             return process
