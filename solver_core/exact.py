@@ -7,32 +7,20 @@ holds nobody ranked below r". Each pair then needs at most three clauses to say 
 import threading
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from math import floor
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from solver_core.arrays import Flags
 from solver_core.pairs import NONE, Pairs
-from solver_core.progress import Clock
+from solver_core.progress import Clock, OutOfTimeError
 
 Literal = Any
 """A CP-SAT literal, or a bool where the value is known."""
 
 _POLL_SECONDS = 0.05
-
-
-@dataclass(frozen=True)
-class Answer:
-    seats: list[int] | None
-    """The best matching found, as each student's pair."""
-    complete: bool
-    """The search ended by itself: the matching is optimal, or there is none."""
-    most_placed: int
-    """No solution places more."""
 
 
 class Model:
@@ -49,7 +37,7 @@ class Model:
         self._student, self._project, self._choice, self._rank = (
             column.tolist() for column in (pairs.student, pairs.project, pairs.choice, pairs.rank)
         )
-        self._parent, self._owner = pairs.parents(), pairs.owner.tolist()
+        self._parent, self._owner = pairs.parents, pairs.owner.tolist()
         self._chosen: dict[int, Literal] = {}
         options = pairs.options(allowed)
         for theirs in options:
@@ -58,8 +46,6 @@ class Model:
                 self._chosen[pair] = self._model.new_bool_var("")
         self._shut_ranks: dict[int, list[int]] = {}
         self._shut: dict[int, list[Literal]] = {}
-        self._has_room: dict[int, Literal] = {}
-        self._loads: dict[int, Any] = {}
         self._capacity = pairs.capacity.tolist()
         for node in [*range(pairs.projects), *sorted(set(self._parent) - {NONE})]:
             ranked = pairs.ranked[pairs.node_offsets[node] : pairs.node_offsets[node + 1]]
@@ -149,46 +135,55 @@ class Model:
         if not any(literal is True for literal in literals):
             self._model.add_bool_or([literal for literal in literals if literal is not False])
 
-    def place_most(self) -> None:
-        self._unit = 1
-        self._model.maximize(cp_model.LinearExpr.sum(list(self._chosen.values())))
+    def any_matching(self) -> list[int] | None:
+        """Each student's pair, or None if there is no such matching. Raises OutOfTimeError if that is still unknown."""
+        solver = self._solver()
+        status = self._run(solver)
+        if status == cp_model.UNKNOWN:
+            raise OutOfTimeError
+        return None if status == cp_model.INFEASIBLE else self._seats(solver)
 
-    def place_most_then_best(self) -> None:
-        """Most students placed, and then the least total of their choices."""
-        worst: dict[int, int] = {}
-        for pair in self._chosen:
-            worst[self._student[pair]] = self._choice[pair]
+    def best_matching(self) -> list[int] | None:
+        """The same, with most students placed and then the least total choice, as far as time allows."""
+        worst = {self._student[pair]: self._choice[pair] for pair in self._chosen}
         reward = sum(worst.values()) + 1
         weights = [reward - self._choice[pair] for pair in self._chosen]
         self._model.maximize(cp_model.LinearExpr.weighted_sum(list(self._chosen.values()), weights))
+        return self.any_matching()
 
-    def hint(self, seats: Sequence[int]) -> None:
+    def enlarge(self, seats: list[int], most: int, effort: float) -> tuple[list[int], int]:
+        """From a solution and a bound on the size of any, to ones that may be better.
+
+        `effort` is in CP-SAT's deterministic time, which is the same on every machine.
+        """
+        size = cp_model.LinearExpr.sum(list(self._chosen.values()))
+        self._model.add(size <= most)
+        self._model.maximize(size)
         self._model.clear_hints()
         for pair, literal in self._chosen.items():
             self._model.add_hint(literal, seats[self._student[pair]] == pair)
+        solver = self._solver()
+        solver.parameters.max_deterministic_time = effort
+        solver.parameters.linearization_level = 0
+        if self._run(solver) == cp_model.UNKNOWN:
+            return seats, most
+        return self._seats(solver), min(most, floor(solver.best_objective_bound + 1e-6))
 
-    def solve(self, effort: float | None = None, **parameters: Any) -> Answer:
-        """Search until the clock's deadline, or for `effort` units of work, which are the same on every machine."""
+    def _solver(self) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
+        # Interleaving tries many strategies in a fixed order, so the answer does not depend on how threads are run.
+        solver.parameters.interleave_search = True
+        solver.parameters.num_workers = 2
         solver.parameters.catch_sigint_signal = False
         solver.parameters.max_time_in_seconds = max(self._clock.seconds_left(), 0.001)
-        if effort is not None:
-            solver.parameters.max_deterministic_time = effort
-        for name, value in parameters.items():
-            setattr(solver.parameters, name, value)
-        status = self._run(solver)
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused the model: {self._model.validate()}")
-        seats, most_placed = None, self._pairs.students
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            values = np.array(solver.response_proto.solution)
-            seats = [NONE] * self._pairs.students
-            for pair, literal in self._chosen.items():
-                if values[literal.index]:
-                    seats[self._student[pair]] = pair
-            most_placed = floor(solver.best_objective_bound + 1e-6)
-        return Answer(seats, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), most_placed)
+        return solver
+
+    def _seats(self, solver: cp_model.CpSolver) -> list[int]:
+        seats = [NONE] * self._pairs.students
+        for pair, literal in self._chosen.items():
+            if solver.boolean_value(literal):
+                seats[self._student[pair]] = pair
+        return seats
 
     def _run(self, solver: cp_model.CpSolver) -> Any:
         """CP-SAT runs in a thread, so that this one can go on reporting, and can be interrupted."""
@@ -211,4 +206,6 @@ class Model:
                 thread.join(_POLL_SECONDS)
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
+        if outcome[0] == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {self._model.validate()}")
         return outcome[0]

@@ -6,6 +6,7 @@ Projects and lecturers are both *nodes*: something with a capacity and a ranked 
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from hashlib import blake2b
 from itertools import pairwise
 
@@ -72,6 +73,7 @@ class Pairs:
         tie = student * int(choice.max(initial=0)) + choice - 1
         return stable_order(tie * self.projects + turned)
 
+    @cached_property
     def parents(self) -> list[int]:
         """For each node, the lecturer whose capacity can bind before it does, or NONE."""
         offered = np.zeros(self.nodes, dtype=np.int64)

@@ -10,6 +10,7 @@ from typing import Self
 
 from solver_core.arrays import scalars
 from solver_core.pairs import NONE, Pairs
+from solver_core.progress import Clock
 
 Route = dict[int, tuple[int, int]]
 """For each node reached: the pair that enters it, and the node which that pair's student leaves."""
@@ -35,7 +36,7 @@ class Seating:
     @classmethod
     def of_cohort(cls, pairs: Pairs, live: bytearray) -> Self:
         """With the cohort's own capacities."""
-        return cls(pairs, live, pairs.capacity.tolist(), pairs.parents())
+        return cls(pairs, live, pairs.capacity.tolist(), pairs.parents)
 
     def sit(self, pair: int) -> None:
         student = self.student_of[pair]
@@ -49,6 +50,11 @@ class Seating:
             if len(options) > 1:
                 self._movers[node][student] = options
             node = self.parent[node]
+
+    def sit_all(self, seats: Iterable[int]) -> None:
+        for pair in seats:
+            if pair != NONE:
+                Seating.sit(self, pair)
 
     def unseat(self, student: int) -> None:
         node = self.entry[self.seats[student]]
@@ -82,6 +88,13 @@ class Seating:
                 return True
         self.stuck.update(route)
         return False
+
+    def place_all(self, clock: Clock) -> None:
+        """Make the flow a maximum one."""
+        for student, pair in enumerate(self.seats):
+            if pair == NONE:
+                clock.tick()
+                self.place(student)
 
     def reach(
         self,

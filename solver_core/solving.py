@@ -13,7 +13,7 @@ from solver_core.progress import Clock, OutOfTimeError, Progress
 from solver_core.result import Result
 from solver_core.trace import Trace
 from solver_core.verdict import Verdict, decide_strong, decide_super
-from solver_core.weak.largest import largest_weak
+from solver_core.weak.largest import Largest
 from solver_core.wording import STABLE, counted
 
 # The exact search stops this much early, if it would otherwise leave no time for the fallback.
@@ -112,11 +112,12 @@ class _Solve:
         return {"stability": "weak", **allocation, **blocking_pairs(audit, self._options.stability)}
 
     def _largest_weak(self) -> tuple[Audit, dict[str, Any]]:
-        largest = largest_weak(self._pairs, self._clock, self._options.search_seconds, self._options.seed)
+        largest = Largest(self._pairs, self._clock, self._options.seed)
+        largest.enlarge(self._options.search_seconds)
         self._clock.enter("verify")
         audit = self._audit(largest.seats)
         audit.require("weak")
-        bound = {"upper_bound": largest.upper_bound, "proved_largest": largest.size == largest.upper_bound}
+        bound = {"upper_bound": largest.upper_bound, "proved_largest": largest.is_proved()}
         return audit, {"matching": audit.matching(), "summary": audit.summary() | bound}
 
     def _explanation(self, verdict: Verdict) -> dict[str, Any]:
@@ -130,6 +131,11 @@ class _Solve:
             if contest := self._trace.first_contest():
                 message += f" The first tie that cannot be settled: {contest.reason}"
                 evidence["first_tie_seq"] = contest.seq
+            elif tied := facts["students_with_a_tie"]:
+                message += (
+                    f" The cause is students' ties: {tied:,} of them can claim each of several projects that they rank "
+                    "equally, but take only one."
+                )
         elif verdict.obstacle == "search_exhausted":
             message = (
                 f"No {stable} matching exists. The deletions left it open, because of "

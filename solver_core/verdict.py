@@ -11,7 +11,7 @@ from solver_core.deletion.heads import Heads, SuperHeads
 from solver_core.deletion.log import Log
 from solver_core.deletion.strong import StrongHeads
 from solver_core.pairs import NONE, Pairs
-from solver_core.progress import Clock, OutOfTimeError
+from solver_core.progress import Clock
 from solver_core.seating import Seating
 
 
@@ -62,7 +62,9 @@ def decide_strong(
 
 
 def _too_few_students(heads: Heads) -> Verdict:
-    return Verdict(obstacle="too_few_students", evidence={"seats": heads.cutoffs.seats, "students": heads.placeable})
+    undecided = np.bincount(heads.pairs.student[heads.live_heads()]) > 1
+    evidence = {"seats": heads.cutoffs.seats, "students": heads.placeable, "students_with_a_tie": int(undecided.sum())}
+    return Verdict(obstacle="too_few_students", evidence=evidence)
 
 
 def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
@@ -76,30 +78,20 @@ def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
     live = bytearray(allowed & envied[pairs.project])
     seating = Seating.of_cohort(pairs, live)
     seating.options = pairs.options(allowed)
-    for _ in range(2):
-        for student in range(pairs.students):
-            clock.tick()
-            if seating.seats[student] == NONE:
-                seating.place(student)
-        live[:] = bytearray(allowed)
-        seating.stuck.clear()
+    seating.place_all(clock)
+    live[:] = bytearray(allowed)
+    seating.stuck.clear()
+    seating.place_all(clock)
     return seating.seats
 
 
 def _search(heads: StrongHeads, clock: Clock) -> Verdict:
     from solver_core.exact import Model
 
-    answer = Model(heads.pairs, heads.live_heads(), "strong", clock, everyone=True).solve()
-    if answer.seats is not None:
-        return Verdict(answer.seats, student_optimal=True)
-    if answer.complete:
-        live = heads.live()
-        model = Model(heads.pairs, live, "strong", clock)
-        model.place_most_then_best()
-        answer = model.solve()
-        if answer.seats is not None:
-            return Verdict(answer.seats)
-        if answer.complete:
-            evidence = {"live_pairs": int(live.sum()), "flexible_students": len(heads.flexible)}
-            return Verdict(obstacle="search_exhausted", evidence=evidence)
-    raise OutOfTimeError
+    if seats := Model(heads.pairs, heads.live_heads(), "strong", clock, everyone=True).any_matching():
+        return Verdict(seats, student_optimal=True)
+    live = heads.live()
+    if seats := Model(heads.pairs, live, "strong", clock).best_matching():
+        return Verdict(seats)
+    evidence = {"live_pairs": int(live.sum()), "flexible_students": len(heads.flexible)}
+    return Verdict(obstacle="search_exhausted", evidence=evidence)

@@ -14,7 +14,9 @@ from solver_core.progress import Clock
 from solver_core.seating import Route, Seating
 
 _NO_BAR = 2**30 - 1
-_MOST_PASSES = 8
+_MOST_PASSES = 16
+_STEPS = 300_000
+"""How many times, in all, a student may be asked to move."""
 
 
 def promote(pairs: Pairs, seats: list[int]) -> list[int]:
@@ -43,8 +45,9 @@ def promote(pairs: Pairs, seats: list[int]) -> list[int]:
     return seats
 
 
-def improve(pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock, effort: int) -> list[int]:
-    """`effort` bounds the number of times that a student is asked to move. It stops early if the clock is late."""
+def improve(pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock) -> list[int]:
+    """Call `promote` on the result. It stops early if the clock is late."""
+    effort = _STEPS
     for _ in range(_MOST_PASSES):
         if effort <= 0 or clock.is_late():
             break
@@ -52,14 +55,13 @@ def improve(pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock, effort
         if not attempt.run(clock, effort):
             break
         seats, effort = attempt.seats, effort - attempt.steps - pairs.students
-    return promote(pairs, seats)
+    return seats
 
 
 class _Pass(Seating):
     """Students only move up, so the bars that are set here can only be stricter than they need be."""
 
     def __init__(self, pairs: Pairs, allowed: Flags, seats: list[int]) -> None:
-        parent = pairs.parents()
         got = pairs.choices(seats)[pairs.student]
         wanted = (pairs.choice < got) & ~pairs.closed
         held = np.array([pair for pair in seats if pair != NONE], dtype=np.int64)
@@ -71,15 +73,14 @@ class _Pass(Seating):
             allowed & (pairs.choice <= got) & (pairs.rank <= np.minimum(bar[pairs.project], bar[pairs.lecturer]))
         )
 
-        super().__init__(pairs, bytearray(admissible), pairs.capacity.tolist(), parent)
+        super().__init__(pairs, bytearray(admissible), pairs.capacity.tolist(), pairs.parents)
         self._bar, self._owner = bar.tolist(), pairs.owner.tolist()
         self._choice = scalars(pairs.choice)
         hopeful = np.unique(pairs.student[admissible & wanted]).tolist()
         self._hopeful = sorted(hopeful, key=lambda student: seats[student] != NONE)
         if hopeful:
             self.options = pairs.options(admissible)
-            for pair in held.tolist():
-                Seating.sit(self, pair)
+            self.sit_all(seats)
 
     def run(self, clock: Clock, effort: int) -> bool:
         improved = False

@@ -7,7 +7,7 @@ The result is weakly stable because of the cutoffs. A node that evicts a student
 stays full, unless it is a project whose lecturer is full with a cutoff at least as strict.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
 from solver_core.arrays import Flags, scalars
@@ -20,6 +20,9 @@ NO_CUTOFF = 2**30 - 1
 # What eviction would cost a student, least first. While a student holds one tie it only rises.
 _FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = range(5)
 
+_PATIENCE = 64
+"""How many students are asked to move in the search for whom to evict. Looking further finds no larger matchings."""
+
 _STUDENTS_A_TICK = 16
 
 Standing = tuple[int, int, int]
@@ -27,19 +30,18 @@ Standing = tuple[int, int, int]
 
 
 class Shifting(Seating):
-    def __init__(self, pairs: Pairs, allowed: Flags, patience: int) -> None:
-        """`patience` bounds the search for the best student to evict. Any value gives a weakly stable matching."""
-        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents())
-        self.patience = patience
+    def __init__(self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]]) -> None:
+        """`lists` holds each student's allowed pairs, best first."""
+        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents)
+        self._patience = _PATIENCE
         self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
-        self._lists = pairs.options(allowed)
+        self._lists = lists
         self._next = [0] * pairs.students
         """Where, in each student's list, the tie after the one that they hold begins."""
         self._cutoff = [NO_CUTOFF] * pairs.nodes
-        self._node_start, self._node_end = pairs.node_offsets[:-1].tolist(), pairs.node_offsets[1:].tolist()
+        self._node_end = pairs.node_offsets[1:].tolist()
         self._second_try = bytearray(pairs.students)
         self._standings: dict[int, list[Standing]] = {}
-        self.bias = [0.0] * pairs.nodes
 
     def run(self, students: Iterable[int], clock: Clock, hurry_at: float) -> list[int]:
         """`hurry_at` is the number of seconds before the clock's deadline at which patience runs out."""
@@ -49,7 +51,7 @@ class Shifting(Seating):
                 if not (steps := steps + 1) % _STUDENTS_A_TICK:
                     clock.tick()
                     if clock.seconds_left() < hurry_at:
-                        self.patience = 1
+                        self._patience = 1
                 student = NONE if self.place(student) else self._push_in(student)
         return self.seats
 
@@ -96,14 +98,14 @@ class Shifting(Seating):
     def _push_in(self, student: int) -> int:
         """Seat the student although everything within reach is full. Returns the student who is evicted."""
         route: Route = {}
-        best, least = NONE, float(_NOTHING_AGAIN + 100)
-        for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=self.patience):
+        best, least = NONE, _NOTHING_AGAIN + 1
+        for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=self._patience):
             newcomer, worst = route[node][0], self._worst(node)
             if self._rank[newcomer] >= -worst[0]:
                 worst = min(worst, self._standing(newcomer))
-            if worst[1] + self.bias[node] < least:
-                best, least = node, worst[1] + self.bias[node]
-                if least <= _FREE_SEAT:
+            if worst[1] < least:
+                best, least = node, worst[1]
+                if least == _FREE_SEAT:
                     break
         self.shift(route, best)
         return self._evict(best if self.load[best] > self.capacity[best] else self.parent[best])

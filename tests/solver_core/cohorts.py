@@ -1,0 +1,103 @@
+"""Cohorts for the solver's tests."""
+
+import json
+import random
+from pathlib import Path
+
+NAMED = {case["name"]: case for case in json.loads((Path(__file__).parent / "named.json").read_text())}
+SHARED = Path(__file__).parents[3] / "shared"
+
+
+def placed(matching):
+    return {student: project for student, project in matching.items() if project is not None}
+
+
+def phases(result):
+    return [phase for phase, _ in result.progress.phases]
+
+
+def _tied(rng, ids, density):
+    ties = []
+    for item in ids:
+        if ties and rng.random() < density:
+            ties[-1].append(item)
+        else:
+            ties.append([item])
+    return [tie if len(tie) > 1 else tie[0] for tie in ties]
+
+
+def small_cohort(seed, most_students=7):
+    """Any shape that the input allows: closed projects, odd capacities, short and missing lists, a shared ranking."""
+    rng = random.Random(seed)
+    students = [f"s{n}" for n in range(rng.randint(2, most_students))]
+    projects = [f"p{n}" for n in range(rng.randint(1, max(5, most_students // 2)))]
+    lecturers = [f"l{n}" for n in range(rng.randint(1, max(3, most_students // 4)))]
+    student_ties, lecturer_ties = rng.choice([0, 0.2, 0.5, 0.8]), rng.choice([0, 0.1, 0.3, 0.6])
+    odd = rng.random() < 0.25
+
+    def ranking():
+        return _tied(rng, rng.sample(students, len(students) - (odd and rng.random() < 0.4)), lecturer_ties)
+
+    def choices():
+        return _tied(rng, rng.sample(projects, min(len(projects), rng.randint(not odd, 3))), student_ties)
+
+    document = {
+        "students": [{"id": student, "preferences": choices()} for student in students],
+        "projects": [
+            {"id": project, "lecturer": rng.choice(lecturers), "capacity": rng.choice([1, 1, 2, 2, 3, int(not odd)])}
+            for project in projects
+        ],
+        "lecturers": [{"id": lecturer} for lecturer in lecturers],
+    }
+    for row in document["lecturers"]:
+        seats = [project["capacity"] for project in document["projects"] if project["lecturer"] == row["id"]]
+        row["capacity"] = rng.randint(0, sum(seats) + 1) if odd else rng.randint(max(seats, default=0), sum(seats))
+        if not odd or rng.random() < 0.7:
+            row["preferences"] = ranking()
+    if odd and rng.random() < 0.5:
+        document["ranking"] = ranking()
+    return document
+
+
+def shuffled(document, seed):
+    """The same cohort, with its rows and the insides of its ties in another order."""
+    rng = random.Random(seed)
+
+    def ties(entries):
+        return [rng.sample(entry, len(entry)) if isinstance(entry, list) else entry for entry in entries]
+
+    def rows(table):
+        mixed = rng.sample(table, len(table))
+        return [{**row, "preferences": ties(row["preferences"])} if "preferences" in row else row for row in mixed]
+
+    return {key: ties(value) if key == "ranking" else rows(value) for key, value in document.items()}
+
+
+def cohort_of_formula(variables, clauses):
+    """A cohort that has a strongly stable matching exactly if the 3-SAT formula is satisfiable.
+
+    A literal is `(variable, truth)`. docs/algorithm.md describes the two gadgets.
+    """
+    students, projects, lecturers = [], [], []
+    occurrences = {(variable, truth): [] for variable in range(variables) for truth in (True, False)}
+    for number, clause in enumerate(clauses):
+        seats = [f"c{number}.{place}" for place in range(3)]
+        projects += [{"id": seat, "lecturer": f"c{number}", "capacity": 1} for seat in seats]
+        top, second = [f"c{number}.top{n}" for n in range(2)], [f"{seat}.literal" for seat in seats]
+        students += [{"id": student, "preferences": [seats]} for student in top]
+        for student, seat, (variable, truth) in zip(second, seats, clause, strict=True):
+            students.append({"id": student, "preferences": [f"v{variable}.{truth}", seat]})
+            occurrences[variable, truth].append(student)
+        lecturers.append({"id": f"c{number}", "capacity": 3, "preferences": [top, second]})
+    for variable in range(variables):
+        capacity = max(1, len(occurrences[variable, True]), len(occurrences[variable, False])) + 1
+        sides = {truth: f"v{variable}.{truth}" for truth in (True, False)}
+        top, second = [f"v{variable}.top{n}" for n in range(capacity)], []
+        students += [{"id": student, "preferences": [list(sides.values())]} for student in top]
+        for truth, side in sides.items():
+            projects.append({"id": side, "lecturer": f"v{variable}", "capacity": capacity})
+            padding = [f"{side}.pad{n}" for n in range(capacity - 1 - len(occurrences[variable, truth]))]
+            students += [{"id": student, "preferences": [side]} for student in padding]
+            second += occurrences[variable, truth] + padding
+        lecturers.append({"id": f"v{variable}", "capacity": 2 * capacity, "preferences": [top, second]})
+    return {"students": students, "projects": projects, "lecturers": lecturers}
