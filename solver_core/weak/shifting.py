@@ -17,16 +17,17 @@ from solver_core.seating import Route, Seating
 
 NO_CUTOFF = 2**30 - 1
 
-# What eviction would cost a student, least first. While a student holds one tie it only rises.
-_FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = range(5)
+# A student's prospect if evicted, best first. The first two count on by the number of choices that they would skip.
+_FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = 0, 8, 16, 17, 18
+_MOST_SKIPPED = 7
 
 _PATIENCE = 64
 """How many students are asked to move in the search for whom to evict. Looking further finds no larger matchings."""
 
 _STUDENTS_A_TICK = 16
 
-Standing = tuple[int, int, int]
-"""Orders a node's students with the first to be evicted least: minus their rank, their prospect, minus their pair."""
+Standing = tuple[int, int, int, int]
+"""The least is the first to be evicted: minus a student's rank, their prospect, minus their turn, and their pair."""
 
 
 class Shifting(Seating):
@@ -41,12 +42,14 @@ class Shifting(Seating):
         self._cutoff = [NO_CUTOFF] * pairs.nodes
         self._node_end = pairs.node_offsets[1:].tolist()
         self._second_try = bytearray(pairs.students)
+        self._turn = [0] * pairs.students
         self._standings: dict[int, list[Standing]] = {}
 
     def run(self, students: Iterable[int], clock: Clock, hurry_at: float) -> list[int]:
         """`hurry_at` is the number of seconds before the clock's deadline at which patience runs out."""
         steps = 0
-        for student in students:
+        for turn, student in enumerate(students):
+            self._turn[student] = turn
             while student != NONE and self._has_tie(student):
                 if not (steps := steps + 1) % _STUDENTS_A_TICK:
                     clock.tick()
@@ -114,7 +117,7 @@ class Shifting(Seating):
         return self._cutoff[project] >= self._cutoff[self.parent[project]]
 
     def _evict(self, node: int) -> int:
-        pair = -self._worst(node)[2]
+        pair = self._worst(node)[3]
         student, live, ranked = self.student_of[pair], self.live, self._ranked
         self.unseat(student)
         live[pair] = 0
@@ -132,7 +135,7 @@ class Shifting(Seating):
             heap = self._standings[node] = [self._standing(self.seats[student]) for student in self.sitters[node]]
             heapify(heap)
         while True:
-            pair = -heap[0][2]
+            pair = heap[0][3]
             if self.seats[self.student_of[pair]] != pair:
                 heappop(heap)
             elif heap[0][1] >= _ONLY_FULL or (standing := self._standing(pair)) == heap[0]:
@@ -142,12 +145,17 @@ class Shifting(Seating):
 
     def _standing(self, pair: int) -> Standing:
         student = self.student_of[pair]
-        prospect = _NOTHING + self._second_try[student]
+        prospect = _NOTHING_AGAIN if self._second_try[student] else _NOTHING
         for later in self._lists[student][self._next[student] :]:
-            if self.live[later]:
-                node = self.bottleneck(later)
-                if self.load[node] < self.capacity[node]:
-                    prospect = _FREE_SEAT
-                    break
-                prospect = min(prospect, _ONLY_FULL if node in self.stuck else _OPEN_PATH)
-        return -self._rank[pair], prospect, -pair
+            if not self.live[later]:
+                continue
+            node = self.bottleneck(later)
+            if node in self.stuck:
+                prospect = min(prospect, _ONLY_FULL)
+                continue
+            skipped = min(self._choice[later] - self._choice[pair] - 1, _MOST_SKIPPED)
+            if self.has_room(node):
+                prospect = _FREE_SEAT + skipped
+                break
+            prospect = min(prospect, _OPEN_PATH + skipped)
+        return -self._rank[pair], prospect, -self._turn[student], pair
