@@ -76,17 +76,22 @@ def _oversize(document: Any) -> Iterator[Fault]:
         if len(rows) > limits.max_students:
             yield Fault(f"/{table}", _past_limit(f"There are {len(rows):,} {table}", "max_students"))
             return
-    if isinstance(name := document.get("name"), str) and len(name) > 4 * limits.max_id_length:
-        yield Fault("/name", f"The name has {len(name):,} characters, and the limit is {4 * limits.max_id_length:,}.")
+    longest_id, longest_name = limits.max_id_length, 4 * limits.max_id_length
+
+    def name_fault(pointer: str, name: str) -> Fault:
+        limit = f"{longest_name:,} (four times {variable('max_id_length')})"
+        return Fault(pointer, f"The name has {len(name):,} characters, and the limit is {limit}.")
+
+    if isinstance(name := document.get("name"), str) and len(name) > longest_name:
+        yield name_fault("/name", name)
     for table, rows in tables.items():
         for place, row in enumerate(rows):
-            row_id = row.get("id") if isinstance(row, dict) else None
-            if isinstance(row_id, str | int) and (length := len(str(row_id))) > limits.max_id_length:
+            if not isinstance(row, dict):
+                continue
+            if isinstance(row_id := row.get("id"), (str, int)) and (length := len(str(row_id))) > longest_id:
                 yield Fault(f"/{table}/{place}/id", _past_limit(f"The id has {length:,} characters", "max_id_length"))
-            label = row.get("name") if isinstance(row, dict) else None
-            if isinstance(label, str) and len(label) > 4 * limits.max_id_length:
-                detail = f"The name has {len(label):,} characters, and the limit is {4 * limits.max_id_length:,}."
-                yield Fault(f"/{table}/{place}/name", detail)
+            if isinstance(name := row.get("name"), str) and len(name) > longest_name:
+                yield name_fault(f"/{table}/{place}/name", name)
 
 
 class CohortField(fields.Field[ValidCohort]):
@@ -110,19 +115,21 @@ class MetadataField(fields.Field[str]):
         super().__init__(allow_none=True, metadata=described)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> str:
-        limits = _limits.get()
         if not isinstance(value, dict):
             raise ValidationError("Must be an object.")
         try:
-            size = len(jsontext.dumps(value))
-            if size > limits.max_metadata_bytes:
-                raise ValidationError(_past_limit(f"The metadata takes {size:,} bytes", "max_metadata_bytes"))
-            text = jsontext.verbatim(value, limits.max_nesting)
+            # Writing it verbatim is slow, so the quick writer has the first look at its size.
+            self._check_size(jsontext.dumps(value))
+            text = jsontext.verbatim(value, _limits.get().max_nesting)
         except (jsontext.TooDeepError, RecursionError):
             raise ValidationError(_past_limit("The metadata is nested too deeply", "max_nesting")) from None
-        if (size := len(text.encode())) > limits.max_metadata_bytes:
-            raise ValidationError(_past_limit(f"The metadata takes {size:,} bytes", "max_metadata_bytes"))
+        self._check_size(text.encode())
         return text
+
+    @staticmethod
+    def _check_size(text: bytes) -> None:
+        if len(text) > _limits.get().max_metadata_bytes:
+            raise ValidationError(_past_limit(f"The metadata takes {len(text):,} bytes", "max_metadata_bytes"))
 
 
 class OptionField(fields.Field[Any]):
@@ -147,7 +154,7 @@ def _check_webhook_url(url: str) -> None:
     """Only its form. Its address is checked at the moment of connecting, as it may change until then."""
     try:
         parts = urlsplit(url)
-        usable = parts.scheme in ("http", "https") and parts.hostname and parts.hostname.encode("idna")
+        usable = parts.scheme in ("http", "https") and bool((parts.hostname or "").encode("idna"))
         usable = usable and parts.port != 0 and not re.search(r"[\x00-\x20\x7f\\]", url)
     except ValueError:
         usable = False

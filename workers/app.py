@@ -1,5 +1,6 @@
 """The Celery worker: a prefork pool, each of whose slots runs jobs when it is nudged."""
 
+import gc
 import mmap
 import os
 import signal
@@ -94,6 +95,9 @@ def run_solver(settings: Settings, name: str) -> int:
         without_heartbeat=True,
         without_mingle=True,
     )
+    # The collector need not walk Celery's objects, nor look for cycles after every few hundred of a cohort's lists.
+    gc.freeze()
+    gc.set_threshold(100_000)
     worker.start()
     with suppress(*STORE_ERRORS):
         upkeep.withdraw(name)

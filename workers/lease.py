@@ -76,7 +76,7 @@ class LeaseKeeper:
             if held.claim is None or age < _RENEW_EVERY_SECONDS / 2:
                 continue
             with suppress(*STORE_ERRORS):
-                held.lost = not self._claims.renew(held.claim, held.progress and held.progress.to_dict())
+                held.lost = not self._claims.renew(held.claim, held.progress.to_dict() if held.progress else None)
                 if age > held.claim.job.options["time_limit"] + _OVERRUN_SECONDS and held.claim is self._held.claim:
                     self._abandon(held.claim)
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import TypeVar
 
 from services import jsontext, logs
 from services.jobs.claims import QUEUES, Answer, Claim, Claims
@@ -16,6 +17,8 @@ from workers.lease import LeaseKeeper, LeaseLostError, ShuttingDownError
 _SHIFT_SECONDS = 3.0
 _RETRY_PAUSE_SECONDS = 0.25
 
+T = TypeVar("T")
+
 
 class Runner:
     def __init__(self, claims: Claims, nudge: Callable[[], bool], is_stopping: Callable[[], bool]) -> None:
@@ -23,35 +26,36 @@ class Runner:
         self._nudge = nudge
         self._is_stopping = is_stopping
         self._queues = list(QUEUES)
+        self._shift_end = 0.0
 
     def work(self) -> None:
         """Run jobs until the queues are empty, the worker stops, or the shift is over and a nudge will resume it."""
-        shift_end = time.monotonic() + _SHIFT_SECONDS
+        self._shift_end = time.monotonic() + _SHIFT_SECONDS
+        following = None
         with LeaseKeeper(self._claims, self._is_stopping) as lease:
-            while not self._is_stopping() and (claim := self._next_claim()):
+            while claim := following or self._next_claim():
                 with lease.holding(claim):
-                    self._run(claim, lease)
-                if time.monotonic() > shift_end and self._nudge():
+                    following = self._run(claim, lease)
+                if not following and time.monotonic() > self._shift_end and self._nudge():
                     return
 
     def _next_claim(self) -> Claim | None:
-        """The queues take turns, so that neither single jobs nor batches can starve the other."""
         try:
-            claim = self._claims.claim(self._queues)
+            return None if self._is_stopping() else self._claims.claim(self._queues)
         except STORE_ERRORS:
             return None
-        if claim:
-            self._queues.sort(key=lambda queue: queue == ("batch" if claim.job.batch else "single"))
-        return claim
 
-    def _run(self, claim: Claim, lease: LeaseKeeper) -> None:
-        job, started = claim.job, time.monotonic()
+    def _run(self, claim: Claim, lease: LeaseKeeper) -> Claim | None:
+        """Returns the next job, if one was claimed in finishing this one."""
+        job, started, following = claim.job, time.monotonic(), None
+        # The queues take turns, so that neither single jobs nor batches can starve the other.
+        self._queues.sort(key=lambda queue: queue == ("batch" if job.batch else "single"))
         facts = {"job": job.id, "batch": job.batch, "attempt": job.attempts}
         logs.info("job started", **facts, students=job.size["students"], pairs=job.size["pairs"])
         try:
             answer = _solve(claim, lease)
         except LeaseLostError:
-            event, recorded = "", False
+            event, recorded = "", None
         except ShuttingDownError:
             event, recorded = "job handed back", self._insist(lambda: self._claims.hand_back(claim))
         except Exception as error:
@@ -59,19 +63,21 @@ class Runner:
             code, message = _error_of(error)
             event, recorded = "job failed", self._insist(lambda: self._claims.fail(claim, code, message))
         else:
-            facts["outcome"] = answer.outcome
-            event, recorded = "job succeeded", self._insist(lambda: self._claims.succeed(claim, answer))
+            event, facts["outcome"] = "job succeeded", answer.outcome
+            queues = () if self._is_stopping() or time.monotonic() > self._shift_end else self._queues
+            recorded, following = self._insist(lambda: self._claims.succeed(claim, answer, queues)) or (False, None)
         # A job is dropped when it was cancelled or deleted, or when its lease ran out and it is another worker's.
         logs.info(event if recorded else "job dropped", **facts, seconds=round(time.monotonic() - started, 3))
+        return following
 
-    def _insist(self, step: Callable[[], bool]) -> bool:
+    def _insist(self, step: Callable[[], T]) -> T | None:
         """Finished work outlasts an outage of the store. Only shutting down gives it up, to the lease's expiry."""
         while True:
             try:
                 return step()
             except STORE_ERRORS:
                 if self._is_stopping():
-                    return False
+                    return None
                 time.sleep(_RETRY_PAUSE_SECONDS)
 
 

@@ -1,7 +1,6 @@
 """What a worker does with a job: claim it under a lease, renew the lease, and finish or hand the job back."""
 
 import secrets
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -36,29 +35,37 @@ def _text(value: object) -> str | None:
     return None if value is None else orjson.dumps(value).decode()
 
 
+def _claimed(reply: list[Any]) -> Claim | None:
+    if not reply:
+        return None
+    stored = as_hash(reply[0])
+    return Claim(Job.from_hash(stored), stored["token"], reply[1])
+
+
 class Claims:
-    """`renew`, `succeed`, `fail` and `hand_back` return False, and change nothing, once the claim has been lost."""
+    """Once a claim has been lost, `renew`, `succeed`, `fail` and `hand_back` leave its job alone, and say False."""
 
     def __init__(self, connection: Connection, lease_seconds: float) -> None:
         self._connection = connection
         self._lease = milliseconds(lease_seconds)
 
     def claim(self, queues: Sequence[str] = QUEUES) -> Claim | None:
-        token = secrets.token_hex(8)
-        verdict, *reply = self._connection.step("claim", queues=queues, token=token, lease=self._lease)
-        return Claim(Job.from_hash(as_hash(reply[0])), token, reply[1]) if verdict == "claimed" else None
+        """The first job of the first of `queues` that has one."""
+        return _claimed(self._connection.step("claim", **self._request(queues)))
+
+    def _request(self, queues: Sequence[str]) -> dict[str, Any]:
+        return {"queues": queues, "token": secrets.token_hex(8), "lease": self._lease}
 
     def renew(self, claim: Claim, progress: dict[str, Any] | None = None) -> bool:
         return self._step("renew", claim, lease=self._lease, progress=_text(progress))
 
-    def succeed(self, claim: Claim, answer: Answer) -> bool:
-        phases: Counter[str] = Counter()
-        for phase in answer.progress["phases"]:
-            phases[phase["phase"]] += phase["seconds"]
-        return self._step(
-            "finish",
-            claim,
+    def succeed(self, claim: Claim, answer: Answer, queues: Sequence[str] = ()) -> tuple[bool, Claim | None]:
+        """Also claims the next job of `queues`. Each step waits for the disk, about as long as a small job takes."""
+        verdict, following = self._connection.step(
+            "finish_and_claim",
             *answer.data.values(),
+            id=claim.job.id,
+            token=claim.token,
             status=Status.SUCCEEDED,
             fields={
                 "outcome": answer.outcome,
@@ -66,8 +73,10 @@ class Claims:
                 "trace_entries": answer.trace_entries,
             },
             data=list(answer.data),
-            phases=phases,
+            phases={phase["phase"]: phase["seconds"] for phase in answer.progress["phases"]},
+            following=self._request(queues),
         )
+        return verdict != "lost", _claimed(following)
 
     def fail(self, claim: Claim, code: str, message: str) -> bool:
         error = _text({"code": code, "message": message})
@@ -86,6 +95,6 @@ class Claims:
         _, *jobs = self._connection.step("reclaim", max_attempts=max_attempts, error=error)
         return {job_id.decode(): Status(status.decode()) for job_id, status in jobs}
 
-    def _step(self, step: str, claim: Claim, *blobs: bytes, **arguments: Any) -> bool:
-        verdict: str = self._connection.step(step, *blobs, id=claim.job.id, token=claim.token, **arguments)[0]
+    def _step(self, step: str, claim: Claim, **arguments: Any) -> bool:
+        verdict: str = self._connection.step(step, id=claim.job.id, token=claim.token, **arguments)[0]
         return verdict != "lost"

@@ -8,6 +8,7 @@ import orjson
 from services.jobs.records import Batch, Job, Record
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
+_UNSTARTED: dict[str, Any] = {"phase": None, "round": 0, "pairs_deleted": 0, "phases": []}
 
 
 def timestamp(milliseconds: int | None) -> str | None:
@@ -23,13 +24,12 @@ def describe(record: Job | Batch, origin: str) -> dict[str, Any]:
 def _job(job: Job, origin: str) -> dict[str, Any]:
     url = f"{origin}/v1/jobs/{job.id}"
     links = {"self": url} | {name: f"{url}/{name}" for name in ("result", "trace", "cohort", "deliveries", "cancel")}
-    unstarted = {"phase": None, "round": 0, "pairs_deleted": 0, "pairs_total": job.size["pairs"], "phases": []}
     return {
         "id": job.id,
         "name": job.name,
         "status": job.status,
         "outcome": job.outcome,
-        "progress": job.progress or unstarted,
+        "progress": job.progress or _UNSTARTED | {"pairs_total": job.size["pairs"]},
         "error": job.error,
         "batch": job.batch,
         "size": job.size,

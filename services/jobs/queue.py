@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
-from kombu import Queue
+from kombu.entity import Queue
 from kombu.exceptions import KombuError
 
 from services.jobs.claims import QUEUES
@@ -47,7 +47,7 @@ def celery_app(redis_url: str, **transport_options: Any) -> Celery:
         },
         task_default_queue=NUDGES,
         # Declaring a queue is a write, which a full store would refuse, and a plain list needs no declaring.
-        task_queues=[Queue(NUDGES, no_declare=True)],
+        task_queues=[Queue(NUDGES, no_declare=True)],  # type: ignore[no-untyped-call]
         task_ignore_result=True,
         task_publish_retry=False,
     )

@@ -56,7 +56,7 @@ class Store:
 
     def _submit(self, kind: type[R], new: NewBatch, submitter: Submitter) -> tuple[R, bool]:
         batch = _shared_fields(new, submitter) if kind is Batch else None
-        jobs = [
+        jobs: list[dict[str, Any]] = [
             _shared_fields(job, submitter) | {"description": _description(job), "batch": batch and batch["id"]}
             for job in new.jobs
         ]

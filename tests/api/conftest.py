@@ -1,58 +1,8 @@
-"""The real app and the real job runner, in one process, on fakeredis."""
-
-from types import SimpleNamespace
-
 import pytest
 
-from services.api import create_app
-from services.jobs.keys import Keys
-from services.settings import Settings
-from tests.e2e.cohorts import PAPER_COHORT
-from tests.jobs.fake import FakeStore
-from workers.runner import Runner
-
-
-class Api:
-    def __init__(self, exposed=False, **settings):
-        self.fake = FakeStore()
-        self.keys = Keys(self.fake.connection)
-        nudger = SimpleNamespace(top_up=lambda: True)
-        self.app = create_app(Settings(**settings), exposed=exposed, connection=self.fake.connection, nudger=nudger)
-        self.client = self.app.test_client()
-        self.get, self.post, self.delete = self.client.get, self.client.post, self.client.delete
-
-    def use_new_key(self):
-        key, token = self.keys.create("test")
-        self.client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
-        return key
-
-    def work(self):
-        Runner(self.fake.claims, lambda: False, lambda: False).work()
-
-    def submit(self, cohort=PAPER_COHORT, **body):
-        response = self.post("/v1/jobs", json={"cohort": cohort, **body})
-        assert response.status_code == 202, response.text
-        return response.json
-
-    def solved(self, cohort=PAPER_COHORT, **body):
-        """The URL of a job that has been run."""
-        url = self.submit(cohort, **body)["links"]["self"]
-        self.work()
-        assert self.get(url).json["status"] == "succeeded"
-        return url
-
-    @staticmethod
-    def faults(response):
-        """The faults of a 422, by pointer."""
-        assert (response.status_code, response.mimetype) == (422, "application/problem+json"), response.text
-        return {fault["pointer"]: fault["detail"] for fault in response.json["errors"]}
+from tests.api.fake import Api
 
 
 @pytest.fixture
 def api():
     return Api()
-
-
-@pytest.fixture
-def api_with():
-    return Api

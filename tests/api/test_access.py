@@ -1,5 +1,6 @@
 import pytest
 
+from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT
 from tests.jobs.fake import HOOK
 
@@ -43,8 +44,8 @@ def test_revoking_the_last_key_opens_nothing(api):
     assert api.get("/v1/jobs").status_code == api.app.test_client().get("/v1/jobs").status_code == 401
 
 
-def test_a_service_beyond_loopback_stays_shut_if_its_keys_are_lost(api_with):
-    assert api_with(exposed=True).get("/v1/jobs").status_code == 401
+def test_a_service_beyond_loopback_stays_shut_if_its_keys_are_lost():
+    assert Api(exposed=True).get("/v1/jobs").status_code == 401
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 
 from services.api import answers
 from solver_core import Cohort, solve
+from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT, contest
 from tests.e2e.harness import eventually
 from tests.jobs.fake import HOOK
@@ -115,8 +116,8 @@ def test_a_repeated_key_gets_the_first_answer_and_another_body_is_refused(api):
     assert "Idempotency-Key" in api.faults(send(contest("a")))[""]
 
 
-def test_a_wait_ends_with_its_time_and_the_seats_are_limited(api_with):
-    api = api_with(max_waiting_clients=1)
+def test_a_wait_ends_with_its_time_and_the_seats_are_limited():
+    api = Api(max_waiting_clients=1)
     url, seen = api.submit()["links"]["self"], []
     assert api.get(f"{url}?wait=0.01").json["status"] == "queued"
 
@@ -153,11 +154,11 @@ def test_answers_have_the_documented_shapes(api, cohort, stability):
     assert {path: schema().validate(api.get(path).json) for path, schema in shapes.items()} == dict.fromkeys(shapes, {})  # noqa: RUF024
 
 
-def test_links_follow_the_public_url_or_the_proxy(api, api_with):
+def test_links_follow_the_public_url_or_the_proxy(api):
     api.use_new_key()
     proxied = api.post("/v1/jobs", json={"cohort": PAPER_COHORT}, headers={"X-Forwarded-Proto": "https"})
     assert proxied.location.startswith("https://localhost/v1/jobs/")
-    assert api_with(public_url="https://a.example").submit()["links"]["self"].startswith("https://a.example/v1/jobs/")
+    assert Api(public_url="https://a.example").submit()["links"]["self"].startswith("https://a.example/v1/jobs/")
 
 
 def test_with_the_store_down_callers_are_told_to_retry(api):

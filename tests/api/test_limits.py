@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT, contest
 
 JOB = {"cohort": PAPER_COHORT}
@@ -16,6 +17,7 @@ JOB = {"cohort": PAPER_COHORT}
         ("max_students", 8, "jobs", JOB, 422),
         ("max_pairs", 17, "jobs", JOB, 422),
         ("max_id_length", 5, "jobs", {"cohort": contest("abcde")}, 422),
+        ("max_id_length", 2, "jobs", {"cohort": contest("a") | {"name": "8 letter"}}, 422),
         ("max_nesting", 3, "jobs", JOB | {"metadata": {"a": [[]]}}, 422),
         ("max_metadata_bytes", 9, "jobs", JOB | {"metadata": {"a": "b"}}, 422),
         ("max_time_limit", 9, "jobs", JOB | {"options": {"time_limit": 9}}, 422),
@@ -24,9 +26,9 @@ JOB = {"cohort": PAPER_COHORT}
         ("max_queued_jobs", 2, "batches", {"jobs": [JOB, JOB]}, 429),
     ],
 )
-def test_a_limit_is_exact_and_its_refusal_names_the_setting(api_with, setting, limit, path, body, status):
+def test_a_limit_is_exact_and_its_refusal_names_the_setting(setting, limit, path, body, status):
     def send(limit):
-        return api_with(**{setting: limit}).post(f"/v1/{path}", data=json.dumps(body), content_type="application/json")
+        return Api(**{setting: limit}).post(f"/v1/{path}", data=json.dumps(body), content_type="application/json")
 
     assert send(limit).status_code == 202
     refusal = send(limit - 1)
@@ -34,8 +36,8 @@ def test_a_limit_is_exact_and_its_refusal_names_the_setting(api_with, setting, l
     assert ("Retry-After" in refusal.headers) == (status == 429)
 
 
-def test_the_default_time_limit_is_held_to_the_setting(api_with):
-    assert api_with(max_time_limit=5).submit()["options"]["time_limit"] == 5
+def test_the_default_time_limit_is_held_to_the_setting():
+    assert Api(max_time_limit=5).submit()["options"]["time_limit"] == 5
 
 
 def test_all_faults_come_in_one_answer(api):

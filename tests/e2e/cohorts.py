@@ -33,7 +33,10 @@ PAPER_COHORT = {
     ],
 }
 PAPER_MATCHING = {"s1": "p6", "s2": "p2", "s3": None, "s4": "p5", "s5": "p3", "s6": "p4", "s7": "p1", "s8": "p1"}
-PAPER_DELETIONS = [tuple(pair.split("-")) for pair in "s1-p1 s2-p1 s3-p1 s3-p4 s4-p2 s5-p2 s6-p2 s7-p3 s8-p5".split()]
+PAPER_DELETIONS = [
+    *[("s1", "p1"), ("s2", "p1"), ("s3", "p1"), ("s3", "p4"), ("s4", "p2")],
+    *[("s5", "p2"), ("s6", "p2"), ("s7", "p3"), ("s8", "p5")],
+]
 
 
 def contest(*students, project="p", tied=False):

@@ -54,7 +54,7 @@ class FakeStore:
 
     def finish_next(self, **what):
         claim = self.claims.claim()
-        assert self.claims.succeed(claim, answer(**what))
+        assert self.claims.succeed(claim, answer(**what))[0]
         return self.get(claim.job)
 
     def make_due(self, name):

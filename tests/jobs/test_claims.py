@@ -20,12 +20,19 @@ def test_finishing_stores_the_answer(fake):
     assert fake.store.result(job) == b'{"a":1}'
 
 
+def test_finishing_can_claim_the_next_job(fake):
+    _, second = fake.submit(), fake.submit()
+    finished, following = fake.claims.succeed(fake.claims.claim(), answer(), ["batch", "single"])
+    assert (finished, following.job.id, fake.get(second).status) == (True, second.id, Status.RUNNING)
+    assert fake.claims.succeed(following, answer(), ["single"]) == (True, None)
+
+
 def test_repeating_a_finish_whose_reply_was_lost_changes_nothing(fake):
     fake.submit_batch(2)
     claim = fake.claims.claim()
-    assert fake.claims.succeed(claim, answer())
+    assert fake.claims.succeed(claim, answer())[0]
     before = fake.dump()
-    assert fake.claims.succeed(claim, answer("undecided"))
+    assert fake.claims.succeed(claim, answer("undecided"))[0]
     assert fake.dump() == before
 
 
@@ -47,11 +54,11 @@ def test_a_worker_whose_lease_ran_out_can_change_nothing(fake):
     second = fake.claims.claim()
     before = fake.dump()
     assert not fake.claims.renew(stalled, {"phase": "search"})
-    assert not fake.claims.succeed(stalled, answer("undecided"))
+    assert not fake.claims.succeed(stalled, answer("undecided"))[0]
     assert not fake.claims.fail(stalled, "internal_error", "no")
     assert not fake.claims.hand_back(stalled)
     assert fake.dump() == before
-    assert fake.claims.succeed(second, answer())
+    assert fake.claims.succeed(second, answer())[0]
     assert (fake.get(job).outcome, fake.get(job).attempts) == ("found", 2)
 
 
@@ -80,7 +87,7 @@ def test_a_cancelled_job_is_neither_claimed_nor_finished(fake, running):
     claim = fake.claims.claim() if running else None
     assert fake.store.cancel(Job, job.id, OWNER).status is Status.CANCELLED
     assert fake.claims.claim() is None
-    assert claim is None or not fake.claims.succeed(claim, answer())
+    assert claim is None or not fake.claims.succeed(claim, answer())[0]
     fake.make_due("leases")
     assert fake.claims.reclaim(3) == {}
 
@@ -90,7 +97,7 @@ def test_a_job_deleted_while_it_runs_does_not_come_back(fake):
     claim = fake.claims.claim()
     fake.store.delete(Job, job.id, OWNER)
     assert not fake.claims.renew(claim, {"phase": "apply"})
-    assert not fake.claims.succeed(claim, answer())
+    assert not fake.claims.succeed(claim, answer())[0]
     assert job.id not in repr(fake.dump())
 
 

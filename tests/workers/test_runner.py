@@ -6,7 +6,7 @@ import time
 import pytest
 
 from services import logs
-from services.jobs.records import Job, NewJob, Status, StoredCohort
+from services.jobs.records import Job, NewBatch, NewJob, Status, StoredCohort
 from services.jobs.store import Submitter
 from services.settings import Settings
 from solver_core import Cohort, Options, solve
@@ -15,6 +15,9 @@ from tests.jobs.fake import OWNER, FakeStore
 from workers import runner
 from workers.runner import Runner
 
+PAPER_JOB = NewJob(StoredCohort(PAPER_COHORT).pack(), None, Cohort.from_dict(PAPER_COHORT).size, Options().to_dict())
+SUBMITTER = Submitter(OWNER, "http://localhost", 100)
+
 
 @pytest.fixture
 def fake():
@@ -22,12 +25,11 @@ def fake():
 
 
 def submit(fake):
-    job = NewJob(StoredCohort(PAPER_COHORT).pack(), None, Cohort.from_dict(PAPER_COHORT).size, Options().to_dict())
-    return fake.store.submit_job(job, Submitter(OWNER, "http://localhost", 100))[0]
+    return fake.store.submit_job(PAPER_JOB, SUBMITTER)[0]
 
 
-def work(fake, is_stopping=lambda: False):
-    Runner(fake.claims, lambda: False, is_stopping).work()
+def work(fake):
+    Runner(fake.claims, lambda: False, lambda: False).work()
 
 
 @pytest.mark.parametrize(("error", "code"), [(KeyError, "internal_error"), (MemoryError, "out_of_memory")])
@@ -76,11 +78,10 @@ def test_an_answer_is_kept_through_an_outage_of_the_store(fake, monkeypatch):
     assert (fake.get(job).status, fake.get(job).attempts) == (Status.SUCCEEDED, 1)
 
 
-def test_single_jobs_and_batches_take_turns(fake, monkeypatch):
-    fake.submit_batch(3)
+def test_single_jobs_and_batches_take_turns(fake, caplog):
+    fake.store.submit_batch(NewBatch([PAPER_JOB] * 3), SUBMITTER)
     for _ in range(3):
-        fake.submit()
-    order = []
-    monkeypatch.setattr(Runner, "_run", lambda _, claim, __: order.append(bool(claim.job.batch)))
-    work(fake)
-    assert order == [False, True] * 3
+        submit(fake)
+    with caplog.at_level(logging.INFO, "strongmatch"):
+        work(fake)
+    assert [bool(line.facts["batch"]) for line in caplog.records if line.msg == "job succeeded"] == [False, True] * 3

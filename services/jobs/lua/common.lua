@@ -1,5 +1,5 @@
 -- The files of this folder form one script. A call runs one of `steps`, atomically: ARGV[1] names it, ARGV[2] is
--- its arguments as JSON, and any further ARGV are blobs. The reply is a list, whose first item says what happened.
+-- its arguments as JSON, and any further ARGV are blobs. The reply is a list, mostly led by a verdict.
 --
 -- Keys, all after PREFIX (format 1). A subject is 'job:ID' or 'batch:ID'.
 --   format                     the version of this layout

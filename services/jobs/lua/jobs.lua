@@ -106,7 +106,7 @@ function steps.submit(args)
   return {'accepted', call('HGETALL', PREFIX .. subject)}
 end
 
--- Takes the first job of the first of `queues` that has one.
+-- Takes the first job of the first of `queues` that has one. Replies with its record and its cohort, or nothing.
 function steps.claim(args)
   for _, queue in ipairs(args.queues) do
     local id = call('ZRANGE', PREFIX .. 'queue:' .. queue, 0, 0)[1]
@@ -122,10 +122,10 @@ function steps.claim(args)
         observe('queue_seconds', queue, (now - job.created_at) / 1000)
       end
       local data = call('HMGET', job_key(id) .. ':data', 'cohort')
-      return {'claimed', call('HGETALL', job_key(id)), data[1]}
+      return {call('HGETALL', job_key(id)), data[1]}
     end
   end
-  return {'empty'}
+  return {}
 end
 
 function steps.renew(args)
@@ -157,6 +157,11 @@ function steps.finish(args)
     observe('phase_seconds', phase, seconds)
   end
   return {'finished'}
+end
+
+function steps.finish_and_claim(args)
+  local verdict = steps.finish(args)[1]
+  return {verdict, steps.claim(args.following)}
 end
 
 -- A worker that is shutting down hands its job back, and the attempt does not count.

@@ -1,0 +1,72 @@
+"""format-1.json is a store that the first release wrote, with what its API said of it. Never write it again."""
+
+import base64
+import json
+from pathlib import Path
+
+import pytest
+
+from services.jobs.connection import FORMAT, PREFIX, NewerFormatError
+from services.jobs.records import Job
+from tests.api.fake import Api
+
+FORMAT_1 = json.loads(Path(__file__).with_name("format-1.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def api():
+    api = Api()
+    redis = api.fake.redis
+    for key, stored in FORMAT_1["store"].items():
+        ((kind, content),) = stored.items()
+        if kind == "string":
+            redis.set(key, content)
+        elif kind == "list":
+            redis.rpush(key, *content)
+        elif kind == "zset":
+            redis.zadd(key, content)
+        else:
+            packed = key.endswith(":data")
+            redis.hset(key, mapping={name: base64.b64decode(v) if packed else v for name, v in content.items()})
+    api.client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {FORMAT_1['token']}"
+    return api
+
+
+def holds(now, then):
+    """A later release may add fields."""
+    if isinstance(then, dict):
+        return all(name in now and holds(now[name], value) for name, value in then.items())
+    return len(now) == len(then) and all(map(holds, now, then)) if isinstance(then, list) else now == then
+
+
+def test_a_format_1_store_gives_every_answer_that_it_gave(api):
+    assert [path for path, then in FORMAT_1["answers"].items() if not holds(api.get(path).json, then)] == []
+    assert api.keys.webhook_secret(api.keys.owner_of(FORMAT_1["token"]), None) == FORMAT_1["webhook_secret"]
+    assert 'strongmatch_jobs_finished_total{outcome="found",status="succeeded"}' in api.get("/metrics").text
+
+
+def test_its_unfinished_work_is_carried_on(api):
+    request = FORMAT_1["request"]
+    repeat = api.post("/v1/jobs", json=request["body"], headers={"Idempotency-Key": request["key"]})
+    assert repeat.json["id"] == request["job"]
+    (batch,) = api.get("/v1/batches").json["items"]
+    assert (batch["counts"]["queued"], batch["counts"]["running"]) == (1, 1)
+    api.fake.make_due("leases")
+    api.fake.claims.reclaim(3)
+    api.work()
+    assert api.get(batch["links"]["self"]).json["counts"]["succeeded"] == 2
+    assert {delivery.record.id for delivery in api.fake.outbox.take(9, {}, 60)} == {request["job"], batch["id"]}
+    assert api.get(f"/v1/jobs/{request['job']}/students/s3").json["project"] is None
+    api.fake.make_due("finished")
+    api.fake.upkeep.expire(30, wait_for_webhooks=False)
+    assert [key for key in api.fake.dump() if key.startswith((f"{PREFIX}job:", f"{PREFIX}batch:"))] == []
+
+
+def test_a_newer_format_is_left_untouched(fake):
+    job = fake.submit()
+    fake.redis.set(PREFIX + "format", FORMAT + 1)
+    before = fake.dump()
+    for step in (fake.submit, fake.claims.claim, lambda: fake.store.delete(Job, job.id, job.owner)):
+        with pytest.raises(NewerFormatError, match="Upgrade"):
+            step()
+    assert fake.dump() == before
