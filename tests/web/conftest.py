@@ -35,7 +35,7 @@ def browser():
 @pytest.fixture(scope="module")
 def service(browser, tmp_path_factory):
     """It comes after the browser, so that none is started for tests that skip."""
-    with harness.serve(tmp_path_factory.mktemp("service")) as started:
+    with harness.serve(tmp_path_factory.mktemp("service"), solver_slots=1) as started:
         yield started
 
 

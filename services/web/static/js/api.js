@@ -6,7 +6,7 @@ import { queryString } from "./route.js";
 const PASSING_STATUSES = [0, 429, 502, 503, 504];
 
 /** `status` is 0 if no answer came. `faults` is a list of `{pointer, detail}`. */
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, detail, faults = [{ pointer: "", detail }]) {
     super(detail);
     Object.assign(this, { status, faults });

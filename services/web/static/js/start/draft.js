@@ -16,7 +16,7 @@ const blank = () => ({
 export const draft = blank();
 let lastSent = null;
 
-export function reset() {
+function reset() {
   Object.assign(draft, blank());
 }
 
