@@ -21,7 +21,8 @@ _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?\d{1,3}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _ANNOTATED = re.compile(
-    r"=? ?(\d{1,9})(?:st|nd|rd|th)?(?: ?=| ?\(\D*\)| ?[-–:=] ?[^\W\d]\D*| (?:students?|places?))?", re.IGNORECASE
+    r"(?:=|up to|max\.?)? ?(\d{1,9})(?:st|nd|rd|th)?(?: ?=| ?\(\D*\)| ?[-–:=] ?[^\W\d]\D*| (?:students?|places?))?",
+    re.IGNORECASE,
 )
 _OUT_OF = re.compile(r"([\d.,]+) ?/ ?([\d.,]+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")

@@ -111,7 +111,7 @@ class Choices:
 
     def unread(self) -> list[int]:
         """Call this last: a column such as "Reserve" may have been meant as a choice."""
-        kinds = ("", "list", "choice", "project", "numbered", "place")
+        kinds = ("", "list", "choice", "project", "student", "numbered", "place")
         columns = (column for column in self.table.unused() if self.table.meanings[column].kind in kinds)
         return list(filter(self._fits, columns))
 

@@ -66,7 +66,7 @@ _RULES = [
         ("lecturer", f"proposer|tutor|academic|pi|principal investigator|{PROJECT} (lead(er)?|owner)"),
         ("lecturer", "faculty( name)?"),
         ("id", "id( ?(number|no))?|identifier|code|ref|reference"),
-        ("username", "user ?(name|id)|login"),
+        ("username", "user ?(name|id)|login|initials"),
         ("serial", "no|nr|num|number|s ?no|sr no|index|row"),
         ("email", f"({_CAMPUS} )?{_EMAIL}"),
         ("name", "(full ?)?name|nom|nombre|naam"),

@@ -1,6 +1,6 @@
 """The columns that say whom a row is about, and what to do when two rows are about the same person."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from services.formats.cells import damage, folded, identifier, one_line, words
@@ -18,6 +18,13 @@ def naming(noun: str) -> tuple[str, ...]:
     return f"{noun}_id", noun, f"{noun}_name", f"{noun}_email"
 
 
+def _is_a_grouping(table: Table, column: int, noun: str, is_named_otherwise: bool) -> bool:
+    """Beside a plainer heading, "Topic" is a subject area and "Faculty" a part of the university."""
+    has_rival = is_named_otherwise or len(table.all_of(noun)) > 1
+    heading, cells = table.headings[column].casefold(), table.columns[column]
+    return has_rival and (heading == "faculty" or (heading == "topic" and len(set(cells)) < len(cells)))
+
+
 class Identities:
     """The id, name and email columns of one noun. Headings such as "ID" and "Name" belong to the table's `subject`."""
 
@@ -28,11 +35,13 @@ class Identities:
         # A Microsoft form numbers its responses in a column "ID", beside "Start time".
         own_id = ["id"] * (subject and not table.all_of("started")) + ["username"] * person
         ids = self._take(f"{noun}_id", *own_id)
-        bare, names = self._take(noun), self._take(f"{noun}_name", *["name"] * subject)
+        names = self._take(f"{noun}_name", *["name"] * subject)
+        bare = self._take(noun, only=lambda column: not _is_a_grouping(table, column, noun, bool(ids or names)))
         if person and not names:
             names = self._joined_names()
         self._emails = self._take(f"{noun}_email", *["email"] * person)
-        if not ids and not bare and noun == "project" and subject:
+        has_codes = ids or (bare and mostly(any(map(str.isdigit, cell)) for cell in table.sample(bare[0][0])))
+        if noun == "project" and subject and not has_codes:
             self._emails = self._take("serial")
         self._columns = [*ids, *bare, *names, *self._emails]
         if subject and not self._columns:
@@ -44,8 +53,8 @@ class Identities:
     def __bool__(self) -> bool:
         return bool(self._columns)
 
-    def _take(self, *kinds: str) -> list[tuple[int, Sequence[str]]]:
-        column = self.table.take(*kinds)
+    def _take(self, *kinds: str, only: Callable[[int], bool] | None = None) -> list[tuple[int, Sequence[str]]]:
+        column = self.table.take(*kinds, only=only)
         return [] if column is None else [(column, self.table.columns[column])]
 
     def _joined_names(self) -> list[tuple[int, Sequence[str]]]:

@@ -139,7 +139,8 @@ class CellReader:
                 raise UnreadableCell(
                     f"{quoted(cell)} is an order, but the {self.register.noun}s of one choice are tied"
                 )
-            return [[identity for token in tokens if isinstance(token, list) for identity in token]]
+            tie = [identity for token in tokens if isinstance(token, list) for identity in token]
+            return [tie] if tie else []
         ties: list[list[str]] = []
         bracketed = joined = False
         for token in tokens:
@@ -163,4 +164,4 @@ class CellReader:
             raise UnreadableCell(
                 f"{quoted(cell)} may be a list or a tie. Remove the brackets, or use round ones for a tie"
             )
-        return ties
+        return list(filter(None, ties))

@@ -11,7 +11,7 @@ from services.formats.grids import Grid
 from services.formats.header_rows import headed_table
 from services.formats.headings import LECTURER, PROJECT, STUDENT, header_score, may_be_a_person
 from services.formats.identities import naming
-from services.formats.matrices import headed_by
+from services.formats.matrices import VALUE_KINDS, headed_by
 from services.formats.plain_text import positional_table
 from services.formats.students import has_pairs
 from services.formats.tables import Table
@@ -62,6 +62,8 @@ def _offer_role(table: Table) -> str:
     has = {noun: bool(table.all_of(*naming(noun))) for noun in ("project", "lecturer")}
     capacities = table.all_of("capacity", "lecturer_capacity")
     has_capacity = any(not may_be_a_person(table.headings[column]) for column in capacities)
+    if named == "projects" and has["project"] and not table.all_of(*VALUE_KINDS):
+        return "projects"
     if students or (not has_capacity and named in ("students", "rankings", "notes")):
         return ""
     if has["lecturer"] and (named == "lecturers" and not table.all_of("project_id", "project")):

@@ -64,6 +64,9 @@ def _read_pairs(table: Table, draft: Draft) -> dict[str, Preferences]:
     if own is None:
         table.origin.refuse('no column says how the students rank the projects. Head one "Rank" or "Score"')
     lists = paired_lists(table, students, projects, own, draft, judge="student")
+    if len(lists) == len(table) and len(set(table.columns[own])) > 2:
+        message = "Each student has one row, so its number orders nothing. If it ranks the students, head the projects"
+        table.origin.warn("one_pair_each", f'{message} "Choice 1".', table.named(own))
     if (theirs := table.take(*VALUE_KINDS, sole="the rank of the student", only=is_the_lecturers)) is not None:
         lecturers = [project and draft.lecturer_of(project) for project in projects]
         rankings = paired_lists(table, lecturers, students, theirs, draft, judge="lecturer")

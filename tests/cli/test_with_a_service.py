@@ -1,9 +1,13 @@
 """`submit`, the client and the demo, against real services."""
 
 import json
+import re
+import shlex
+import shutil
 import socket
 import subprocess
 import sys
+import threading
 from collections import Counter
 
 import pytest
@@ -20,7 +24,11 @@ PAPER_COHORT = json.loads(PAPER.read_text())
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
     with serve(tmp_path_factory.mktemp("service"), solver_slots=1, max_batch_jobs=5) as service:
+        # `submit` waits for as long as a service answers, so a stuck job would hang the suite.
+        watchdog = threading.Timer(3 * PATIENCE, service.kill)
+        watchdog.start()
         yield service.url
+        watchdog.cancel()
 
 
 @pytest.fixture
@@ -108,6 +116,24 @@ def test_a_real_cohort_comes_back_with_none_exists_and_its_trace(year, client):
     trace = list(client.trace(job["id"]))
     assert [entry["seq"] for entry in trace] == list(range(1, job["progress"]["pairs_deleted"] + 1))
     assert set(Counter((entry["student"], entry["project"]) for entry in trace).values()) == {1}
+
+
+@pytest.mark.parametrize("page", ["files.md", "cli.md", "client.md"])
+def test_every_example_in_the_manual_runs(page, url, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("STRONGMATCH_URL", url)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+    assert blocks
+    printed = ""
+    for language, code in blocks:
+        if language == "sh":
+            commands = [shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()]
+            printed = "".join(run(*command[1:], url=url).stdout for command in commands)
+        elif language == "python":
+            exec(code, {})
+        else:
+            assert code in printed
 
 
 def test_the_demo():

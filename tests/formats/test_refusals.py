@@ -46,6 +46,7 @@ CHOICES = "Student,Choice 1\ns1,P1\ns2,P2\n"
         ({"projects": "Project,Min students,Max students\nP1,0,1\nP2,2,3\n"}, "lower quotas are not supported"),
         ({"projects": "Project,Lecturer\nP1,A\nP2,A\nP1,B\n"}, 'the project "P1" is also in row 2'),
         ({"projects": "Project,Lecturer\nP1,A\nP2,\nP3,B\n"}, 'row 3, column B ("Lecturer"): the lecturer is missing'),
+        ({"projects": "Project,Lecturer\nP1,()\n", "lecturers": "Lecturer\nA\n"}, "the lecturer is missing"),
         ({"lecturers": "Lecturer,Capacity\nOkoro,1\n"}, 'there is no lecturer "Lim"'),
         ({"rankings": "Lecturer,Preferences\nOkoro,s1 s9\n"}, 'there is no student "s9"'),
         ({"rankings": "Project,Preferences\nP1,s1 s2\nP2,s2 s1\n"}, "A lecturer has one ranking"),

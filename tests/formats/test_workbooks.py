@@ -116,10 +116,11 @@ def test_what_a_workbook_unpacks_to_is_bounded(change):
     assert raised.value.too_large
 
 
-def test_a_long_text_shared_by_many_cells_counts_each_time():
-    source = saved(book_of(Students=[STUDENTS[0], *([student, "P1", "long " * 6000] for student in range(99))]))
-    with pytest.raises(InputError, match="more than the limit"):
-        read_cohort([source], max_unpacked_bytes=1_000_000)
+def test_a_long_text_that_many_cells_share_counts_each_time():
+    book = book_of(Students=[STUDENTS[0], [0, "P1", "long " * 6000], *([student, "P1"] for student in range(1, 99))])
+    book["Students"].merge_cells("C2:C100")
+    with pytest.raises(InputError, match="more than the limit of 1,000,000 letters"):
+        read_cohort([saved(book)], max_unpacked_bytes=1_000_000)
 
 
 def test_xml_entities_are_not_expanded():
