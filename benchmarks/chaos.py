@@ -80,7 +80,8 @@ def audit(site: Site, receiver: Any, accepted: dict[str, Json], batches: list[st
         eventually(lambda: {*accepted, *batches} <= {call.subject for call in receiver.calls}, 60)
     stored = {job["id"]: job for job in site.http.all_items("/v1/jobs?limit=1000")}
     done = [job_id for job_id in accepted if stored.get(job_id, {}).get("status") == "succeeded"]
-    logged = Counter(line["job"] for run in site.runs for line in run.events("job succeeded"))
+    # Later runs append to the first one's log.
+    logged = Counter(line["job"] for line in site.runs[0].events("job succeeded"))
     ends = Counter(subject for subject, _ in {(call.subject, call.event["timestamp"]) for call in receiver.calls})
     ended = sum(job["finished_at"] is not None for job in stored.values())
 
