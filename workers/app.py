@@ -4,11 +4,14 @@ import gc
 import mmap
 import os
 import signal
+import warnings
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from celery import bootsteps, signals
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from kombu.transport.virtual import QoS
 
 from services import lifeline
 from services.jobs.claims import Claims
@@ -84,6 +87,8 @@ def run_solver(settings: Settings, name: str) -> int:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: lifeline.die_with(main_process), weak=False)
     signals.worker_shutting_down.connect(stop, weak=False)
+    # A nudge in hand when the store goes down needs no saving, and kombu would write it to a temporary file.
+    QoS.restore_at_shutdown = False
     app.set_current()
     worker = app.Worker(
         hostname=f"strongmatch@{name}",
@@ -95,6 +100,9 @@ def run_solver(settings: Settings, name: str) -> int:
         without_heartbeat=True,
         without_mingle=True,
     )
+    # These advise settings and flags of Celery's own command, which an operator of strongmatch does not have.
+    for category in (CPendingDeprecationWarning, SecurityWarning):
+        warnings.simplefilter("ignore", category)
     # The collector need not walk Celery's objects, nor look for cycles after every few hundred of a cohort's lists.
     gc.freeze()
     gc.set_threshold(100_000)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from services import jsontext, logs
 from services.jobs.claims import QUEUES, Answer, Claim, Claims
-from services.jobs.connection import STORE_ERRORS
+from services.jobs.connection import STORE_ERRORS, cause_of
 from services.jobs.records import StoredCohort, pack
 from services.jobs.traces import pack_trace
 from solver_core import Cohort, solve
@@ -42,7 +42,8 @@ class Runner:
     def _next_claim(self) -> Claim | None:
         try:
             return None if self._is_stopping() else self._claims.claim(self._queues)
-        except STORE_ERRORS:
+        except STORE_ERRORS as error:
+            logs.warning("no job could be claimed", cause=cause_of(error))
             return None
 
     def _run(self, claim: Claim, lease: LeaseKeeper) -> Claim | None:
@@ -57,25 +58,30 @@ class Runner:
         except LeaseLostError:
             event, recorded = "", None
         except ShuttingDownError:
-            event, recorded = "job handed back", self._insist(lambda: self._claims.hand_back(claim))
+            event, recorded = "job handed back", self._insist(claim, lambda: self._claims.hand_back(claim))
         except Exception as error:
             logs.error("job crashed", error, **facts)
             code, message = _error_of(error)
-            event, recorded = "job failed", self._insist(lambda: self._claims.fail(claim, code, message))
+            event, recorded = "job failed", self._insist(claim, lambda: self._claims.fail(claim, code, message))
         else:
             event, facts["outcome"] = "job succeeded", answer.outcome
             queues = () if self._is_stopping() or time.monotonic() > self._shift_end else self._queues
-            recorded, following = self._insist(lambda: self._claims.succeed(claim, answer, queues)) or (False, None)
+            reply = self._insist(claim, lambda: self._claims.succeed(claim, answer, queues))
+            recorded, following = reply or (False, None)
         # A job is dropped when it was cancelled or deleted, or when its lease ran out and it is another worker's.
         logs.info(event if recorded else "job dropped", **facts, seconds=round(time.monotonic() - started, 3))
         return following
 
-    def _insist(self, step: Callable[[], T]) -> T | None:
+    def _insist(self, claim: Claim, step: Callable[[], T]) -> T | None:
         """Finished work outlasts an outage of the store. Only shutting down gives it up, to the lease's expiry."""
+        told = False
         while True:
             try:
                 return step()
-            except STORE_ERRORS:
+            except STORE_ERRORS as error:
+                if not told:
+                    logs.warning("job waits for the store", job=claim.job.id, cause=cause_of(error))
+                    told = True
                 if self._is_stopping():
                     return None
                 time.sleep(_RETRY_PAUSE_SECONDS)
@@ -83,8 +89,10 @@ class Runner:
 
 def _solve(claim: Claim, lease: LeaseKeeper) -> Answer:
     stored = StoredCohort.unpack(claim.packed_cohort)
+    lease.check()
     cohort, warnings = Cohort.from_dict(stored.document), stored.warnings
     del stored  # A large cohort's document weighs as much as its solve.
+    lease.check()
     result = solve(cohort, on_progress=lease.report, **claim.job.options)
     document = result.to_dict()
     document["warnings"] = warnings + document["warnings"]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from services import logs
 from services.jobs.claims import Claims
-from services.jobs.connection import STORE_ERRORS, Connection
+from services.jobs.connection import STORE_ERRORS, Connection, cause_of
 from services.jobs.upkeep import Upkeep
 from services.settings import Settings
 
@@ -39,7 +39,7 @@ class Sweeper:
             self._upkeep.compact(self._settings.compact_seconds)
         except STORE_ERRORS as error:
             if self._reachable_since is not None:
-                logs.warning("the store is unavailable", cause=type(error).__name__)
+                logs.warning("the store is unavailable", cause=cause_of(error))
             self._reachable_since = None
 
     def _reclaim(self) -> None:

@@ -12,7 +12,7 @@ from services import jsontext, logs
 from services.api.context import service
 from services.api.waiting import RoomFullError
 from services.formats import InputError
-from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError
+from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError, cause_of
 from services.jobs.store import IdempotencyConflictError, NotFoundError, TooManyJobsError
 from services.schemas import MOST_FAULTS, InvalidRequestError, faults_of
 from services.settings import variable
@@ -96,7 +96,7 @@ def _problem_of_store(error: Exception) -> Problem:
         return _later(503, str(error), 60)
     if isinstance(error, StoreFullError | redis.exceptions.OutOfMemoryError):
         return _later(503, "The store is full. Delete jobs that are no longer needed, or give it more memory.", 30)
-    logs.warning("the store is unavailable", cause=type(error).__name__)
+    logs.warning("the store is unavailable", cause=cause_of(error))
     return _later(503, "The store is unavailable. An Idempotency-Key makes it safe to submit again.", 2)
 
 

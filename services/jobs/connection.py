@@ -34,6 +34,11 @@ class StoreFullError(redis.RedisError):
 STORE_ERRORS = (redis.RedisError, NewerFormatError)
 
 
+def cause_of(error: Exception) -> str:
+    """A store's error for the log. These say what the server or the socket did, and quote no stored data."""
+    return f"{type(error).__name__}: {str(error)[:200]}"
+
+
 def _script_source() -> str:
     constants = f"local PREFIX, FORMAT, BUCKETS = '{PREFIX}', {FORMAT}, {{{', '.join(map(str, BUCKETS))}}}\n"
     folder = files("services.jobs") / "lua"

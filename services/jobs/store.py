@@ -13,8 +13,11 @@ from services.jobs.connection import PREFIX, Connection, StoreFullError
 from services.jobs.records import Batch, Job, NewBatch, NewJob, Record, StoredCohort, as_hash, unpack
 from services.jobs.traces import StoredTrace
 
-# Submissions stop at this share of the store's memory, which leaves the rest for the results of accepted jobs.
+# Submissions stop at this share of the store's memory, counting what the answers of accepted jobs will take. An answer
+# is mostly its trace, which has at most one entry a pair, and is about ten times the size of its cohort.
 _FULL_AT = 0.8
+_ANSWER_BYTES_A_PAIR = 32
+_ANSWER_BYTES = 1000
 
 R = TypeVar("R", bound=Record)
 
@@ -56,10 +59,7 @@ class Store:
 
     def _submit(self, kind: type[R], new: NewBatch, submitter: Submitter) -> tuple[R, bool]:
         batch = _shared_fields(new, submitter) if kind is Batch else None
-        jobs: list[dict[str, Any]] = [
-            _shared_fields(job, submitter) | {"description": _description(job), "batch": batch and batch["id"]}
-            for job in new.jobs
-        ]
+        jobs = [_job_fields(job, submitter, batch["id"] if batch else None) for job in new.jobs]
         if batch:
             batch["job_ids"] = " ".join(job["id"] for job in jobs)
         cohorts = [job.packed_cohort for job in new.jobs]
@@ -71,7 +71,8 @@ class Store:
             jobs=jobs,
             batch=batch,
             max_open=submitter.max_open_jobs,
-            no_room=not self._has_room_for(sum(map(len, cohorts))),
+            room=self._room_beside(sum(map(len, cohorts))),
+            reserve=sum(job["reserve"] for job in jobs),
             request=key and _digest(key),
             fingerprint=key and _fingerprint(kind, new),
         )
@@ -83,9 +84,10 @@ class Store:
             raise StoreFullError
         return kind.from_hash(as_hash(reply[0])).as_accepted(), verdict == "repeated"
 
-    def _has_room_for(self, size: int) -> bool:
+    def _room_beside(self, size: int) -> int | None:
+        """The bytes that would be left after storing `size` more, or None if the store has no limit."""
         memory = self._connection.info("memory")
-        return not memory.get("maxmemory") or memory["used_memory"] + size <= _FULL_AT * memory["maxmemory"]
+        return int(_FULL_AT * memory["maxmemory"] - memory["used_memory"] - size) if memory.get("maxmemory") else None
 
     def get(self, kind: type[R], record_id: str, owner: str) -> R:
         stored = as_hash(self._connection.redis.hgetall(PREFIX + kind.subject_of(record_id)))
@@ -161,8 +163,12 @@ def _shared_fields(new: NewJob | NewBatch, submitter: Submitter) -> dict[str, An
     }
 
 
-def _description(job: NewJob) -> str:
-    return orjson.dumps({"name": job.name, "size": job.size, "options": job.options}).decode()
+def _job_fields(job: NewJob, submitter: Submitter, batch_id: str | None) -> dict[str, Any]:
+    return _shared_fields(job, submitter) | {
+        "description": orjson.dumps({"name": job.name, "size": job.size, "options": job.options}).decode(),
+        "batch": batch_id,
+        "reserve": _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"],
+    }
 
 
 def _digest(text: str) -> str:

@@ -98,6 +98,8 @@ def test_two_apis_and_two_workers_from_a_first_start(tmp_path):
         start_store()
         assert_kept(apis[1], receiver, batch)
         assert apis[0].wait(apis[1].submit(PAPER_COHORT))["outcome"] == "found"
+    logs = "".join(path.read_text() for path in tmp_path.glob("*.log"))
+    assert [text for text in (DOT_ENV["REDIS_PASSWORD"], key, secret) if text in logs] == []
 
 
 def test_the_image_is_not_root_s_and_is_built_from_files_that_exist():

@@ -6,7 +6,7 @@ from services.jobs.store import IdempotencyConflictError, NotFoundError, TooMany
 from tests.jobs.fake import HOOK, OWNER, entries
 
 # What may remain when everything has been erased. None of it says anything about a job.
-BOOKKEEPING = {PREFIX + name for name in ("format", "metrics", "erased", f"owner:{OWNER}:sequence")}
+BOOKKEEPING = {PREFIX + name for name in ("format", "metrics", "erased", "reserved", f"owner:{OWNER}:sequence")}
 
 
 def all_pages(fake, kind, limit, **filters):
@@ -73,6 +73,16 @@ def test_a_nearly_full_store_takes_no_more_work_but_repeats_its_answers(fake, mo
     with pytest.raises(StoreFullError):
         fake.submit()
     assert fake.submit(key="k") == first
+
+
+def test_room_is_kept_for_the_answers_of_unfinished_jobs(fake, monkeypatch):
+    monkeypatch.setattr(fake.connection, "info", lambda _: {"maxmemory": 5000, "used_memory": 0})
+    batch = fake.submit_batch(3)
+    with pytest.raises(StoreFullError):
+        fake.submit()
+    fake.finish_next()
+    fake.store.delete(Batch, batch.id, OWNER)
+    assert len(fake.submit_batch(3).job_ids) == 3
 
 
 def test_deleting_a_batch_leaves_nothing(fake):

@@ -12,6 +12,7 @@
 --   owner:KEY:requests         hash: digest of an Idempotency-Key -> subject
 --   queue:single, queue:batch  sorted set: queued job ids, in the order of service
 --   leases                     sorted set: running job ids, by the end of their lease
+--   reserved                   counter: the bytes set aside for the answers of unfinished jobs
 --   finished                   sorted set: subjects, by the time they ended
 --   webhooks                   sorted set: 'SUBJECT DESTINATION', by the time the next attempt is due
 --   keys, secrets, workers, metrics, erased, compacted: see keys.py, upkeep.py and metrics.py

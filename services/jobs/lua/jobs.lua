@@ -28,6 +28,7 @@ end
 
 local function end_job(job, status, fields)
   move(job, status)
+  call('DECRBY', PREFIX .. 'reserved', job.reserve)
   if fields then
     write(job_key(job.id), fields)
   end
@@ -68,10 +69,11 @@ function steps.submit(args)
   if open + #args.jobs > args.max_open then
     return {'too_many', open}
   end
-  if args.no_room then
+  if args.room and tonumber(call('GET', PREFIX .. 'reserved') or 0) + args.reserve > args.room then
     return {'no_room'}
   end
   call('SET', PREFIX .. 'format', digits(FORMAT))
+  call('INCRBY', PREFIX .. 'reserved', digits(args.reserve))
   local sequence = call('INCRBY', owner_key(owner, 'sequence'), digits(#args.jobs)) - #args.jobs
   -- Single jobs are served in order of arrival. A new batch takes its turns from the head of the queue onward,
   -- so batches interleave and a large one delays no other.
