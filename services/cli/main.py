@@ -1,5 +1,7 @@
 """The `strongmatch` command: its subcommands, each imported only when it is asked for."""
 
+import errno
+import gc
 import io
 import sys
 from importlib import import_module
@@ -42,6 +44,10 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except KeyboardInterrupt:
             raise Failure("Interrupted.", Exit.INTERRUPTED) from None
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            raise Failure("The output could not be written: the disk is full.") from None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -58,3 +64,5 @@ def main() -> None:
         4  the allocation did not pass `check`
       130  interrupted
     """
+    # A large cohort is millions of lists with no cycles, which the collector would otherwise scan again and again.
+    gc.set_threshold(100_000)

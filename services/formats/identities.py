@@ -88,13 +88,18 @@ class Identities:
         key, cells = self._columns[0]
         self.table.remarks.append(f"{self.noun}s are told apart by {self.table.named(key)}")
         others = [other for _, other in self._columns[1:] if other is not self._names]
-        ids = []
+        known: dict[str, str] = {}
         for row, cell in enumerate(cells):
-            if cause := damage(cell) if cell else f"the {self.noun} is missing":
+            if cell in known:
+                continue
+            is_missing = cell.casefold().strip("-–—.?") in ("", "n/a")
+            if cause := f"the {self.noun} is missing" if is_missing else damage(cell):
                 self.table.at(row, key).fault(cause)
+                continue
             name = one_line(self._names[row]) if self._names is not cells else ""
-            ids.append(register.define(identifier(cell), name, (one_line(other[row]) for other in others)))
+            known[cell] = register.define(identifier(cell), name, (one_line(other[row]) for other in others))
         self.table.origin.log.stop_if_faulty()
+        ids = [known[cell] for cell in cells]
         self._warn_of_lookalikes(register, ids)
         return ids
 

@@ -23,6 +23,7 @@ CHOICES = "Student,Choice 1\ns1,P1\ns2,P2\n"
         ({"students": "Student,Choice 1\ns1,#REF!\n"}, "the spreadsheet error #REF!"),
         ({"students": "Student,Choice 1\n1.23E+11,P1\n"}, "a spreadsheet has shortened this id"),
         ({"students": "Student,Choice 1\n,P1\ns2,P2\n"}, 'row 2, column A ("Student"): the student is missing'),
+        ({"students": "Student,Choice 1\ns1,P1\nN/A,P2\n"}, 'row 3, column A ("Student"): the student is missing'),
         ({"students": "Student,Choice 1\ns1,P1,P2\n"}, 'row 2, column C: "P2" stands beyond the last heading'),
         ({"students": 'Student,Choice 1\ns1,"P1\ns2,P2\n'}, "row 2: a quotation mark opens a cell"),
         ({"students": "Student,Choice 1\ns1,P1\ns1,P2\n"}, "also in row 2, which differs, and no timestamp"),
