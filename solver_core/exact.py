@@ -11,9 +11,10 @@ from itertools import groupby
 from math import floor
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
-from solver_core.arrays import Flags
+from solver_core.arrays import Flags, scalars
 from solver_core.pairs import NONE, Pairs
 from solver_core.progress import Clock, OutOfTimeError
 
@@ -21,6 +22,7 @@ Literal = Any
 """A CP-SAT literal, or a bool where the value is known."""
 
 _POLL_SECONDS = 0.05
+_QUICK_EFFORT = 1.0
 
 
 class Model:
@@ -30,27 +32,34 @@ class Model:
     has room. Moving such students up keeps the size and the rest of stability.
     """
 
-    def __init__(self, pairs: Pairs, allowed: Flags, stability: str, clock: Clock, *, everyone: bool = False) -> None:
-        """With `everyone`, each student who has an allowed pair must get one."""
+    def __init__(
+        self, pairs: Pairs, allowed: Flags, stability: str, clock: Clock, *, everyone: bool = False, focus: int = NONE
+    ) -> None:
+        """With `everyone`, each student who has an allowed pair must get one.
+
+        With `focus`, only the pairs numbered below it take up seats or can block. It must not split a lecturer's tie.
+        That is a relaxation: if it has no solution, the whole has none.
+        """
         self._pairs, self._clock = pairs, clock
+        self._focus = pairs.count if focus == NONE else focus
         self._model = cp_model.CpModel()
-        self._student, self._project, self._choice, self._rank = (
-            column.tolist() for column in (pairs.student, pairs.project, pairs.choice, pairs.rank)
+        self._student, self._project, self._choice, self._rank = map(
+            scalars, (pairs.student, pairs.project, pairs.choice, pairs.rank)
         )
-        self._parent, self._owner = pairs.parents, pairs.owner.tolist()
+        self._parent, self._owner, self._capacity = pairs.parents, pairs.owner.tolist(), pairs.capacity.tolist()
+        involved = (np.bincount(pairs.student[: self._focus], minlength=pairs.students) > 0)[pairs.student]
+        options = pairs.options(allowed & involved)
         self._chosen: dict[int, Literal] = {}
-        options = pairs.options(allowed)
         for theirs in options:
             clock.tick()
-            for pair in theirs:
-                self._chosen[pair] = self._model.new_bool_var("")
+            self._chosen.update((pair, self._model.new_bool_var("")) for pair in theirs)
         self._shut_ranks: dict[int, list[int]] = {}
         self._shut: dict[int, list[Literal]] = {}
-        self._capacity = pairs.capacity.tolist()
-        for node in [*range(pairs.projects), *sorted(set(self._parent) - {NONE})]:
+        projects = np.unique(pairs.project[: self._focus]).tolist()
+        for node in [*projects, *sorted({self._parent[project] for project in projects} - {NONE})]:
             ranked = pairs.ranked[pairs.node_offsets[node] : pairs.node_offsets[node + 1]]
-            self._add_node(node, ranked[allowed[ranked]].tolist())
-        for wishes, theirs in zip(pairs.options(~pairs.closed), options, strict=True):
+            self._add_node(node, ranked[allowed[ranked] & (ranked < self._focus)].tolist())
+        for wishes, theirs in zip(pairs.options(~pairs.closed & involved), options, strict=True):
             clock.tick()
             self._add_student(wishes, theirs[-1] if theirs and everyone else NONE, stability)
 
@@ -95,14 +104,16 @@ class Model:
         better: Literal = False
         for choice, together in groupby(wishes, self._choice.__getitem__):
             tie = list(together)
+            indifferent = len(tie) > 1
             as_good = self._one_of([better, *self._literals(tie)])
             last = worst_allowed != NONE and choice == self._choice[worst_allowed]
             if last:
                 self._clause(as_good)
                 as_good = True
+            tie = [pair for pair in tie if pair < self._focus]
             for pair in tie:
                 self._clause(as_good, *self._kept_out(pair, self._rank[pair] - (stability == "strong")))
-            if stability == "strong" and len(tie) > 1:
+            if stability == "strong" and indifferent:
                 self._add_indifference(tie, better)
             if last:
                 return
@@ -143,6 +154,11 @@ class Model:
             raise OutOfTimeError
         return None if status == cp_model.INFEASIBLE else self._seats(solver)
 
+    def is_refuted_quickly(self) -> bool:
+        solver = self._solver()
+        solver.parameters.max_deterministic_time = _QUICK_EFFORT
+        return bool(self._run(solver) == cp_model.INFEASIBLE)
+
     def best_matching(self) -> list[int] | None:
         """The same, with most students placed and then the least total choice, as far as time allows."""
         worst = {self._student[pair]: self._choice[pair] for pair in self._chosen}
@@ -159,7 +175,7 @@ class Model:
         size = cp_model.LinearExpr.sum(list(self._chosen.values()))
         self._model.add(size <= most)
         self._model.maximize(size)
-        self._model.clear_hints()
+        self._model.clear_hints()  # type: ignore[no-untyped-call]
         for pair, literal in self._chosen.items():
             self._model.add_hint(literal, seats[self._student[pair]] == pair)
         solver = self._solver()

@@ -76,10 +76,19 @@ class Pairs:
     @cached_property
     def parents(self) -> list[int]:
         """For each node, the lecturer whose capacity can bind before it does, or NONE."""
-        offered = np.zeros(self.nodes, dtype=np.int64)
-        np.add.at(offered, self.owner, self.capacity[: self.projects])
+        offered = self._by_lecturer(self.capacity[: self.projects])
         binding = np.where(self.capacity[self.owner] < offered[self.owner], self.owner, NONE)
         return [*binding.tolist(), *[NONE] * (self.nodes - self.projects)]
+
+    def most_seats(self, allowed: Flags) -> int:
+        """How many students the capacities admit on the allowed pairs, if each pair were a different student."""
+        usable = np.minimum(np.bincount(self.project[allowed], minlength=self.projects), self.capacity[: self.projects])
+        return int(np.minimum(self._by_lecturer(usable), self.capacity).sum())
+
+    def _by_lecturer(self, of_projects: Ints) -> Ints:
+        totals = np.zeros(self.nodes, dtype=np.int64)
+        np.add.at(totals, self.owner, of_projects)
+        return totals
 
     def choices(self, seats: Sequence[int]) -> Ints:
         """The choice that each student got, given each one's pair or NONE. No project is worse than any."""

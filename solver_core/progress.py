@@ -1,12 +1,14 @@
 """How far a solve has come, and the clock that reports it and enforces the time limit."""
 
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from time import monotonic
 from typing import Any
 
 _REPORT_SECONDS = 0.1
+_ITEMS_A_TICK = 256
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,18 @@ class Clock:
     def tick(self) -> None:
         if self.is_late():
             raise OutOfTimeError
+
+    def in_turn(self, items: list[int]) -> Iterable[int]:
+        """The items, with a tick before every few hundred."""
+        self.tick()
+        if len(items) <= _ITEMS_A_TICK:
+            return items
+        return chain.from_iterable(self._slices(items))
+
+    def _slices(self, items: list[int]) -> Iterator[list[int]]:
+        for start in range(0, len(items), _ITEMS_A_TICK):
+            yield items[start : start + _ITEMS_A_TICK]
+            self.tick()
 
     def is_late(self) -> bool:
         now = monotonic()

@@ -7,14 +7,14 @@ from solver_core.audit.blocking import blocking_pairs
 from solver_core.audit.verify import Audit
 from solver_core.cohort.model import Cohort
 from solver_core.deletion.log import Log
+from solver_core.explanation import why_none_exists, why_undecided
 from solver_core.options import Options
 from solver_core.pairs import Pairs
 from solver_core.progress import Clock, OutOfTimeError, Progress
 from solver_core.result import Result
 from solver_core.trace import Trace
-from solver_core.verdict import Verdict, decide_strong, decide_super
+from solver_core.verdict import decide_strong, decide_super
 from solver_core.weak.largest import Largest
-from solver_core.wording import STABLE, counted
 
 # The exact search stops this much early, if it would otherwise leave no time for the fallback.
 _FALLBACK_SECONDS_A_PAIR = 2e-5
@@ -57,7 +57,7 @@ class _Solve:
         try:
             answer = self._weak() if options.stability == "weak" else self._strong_or_super()
         except OutOfTimeError:
-            answer = {"outcome": "undecided", "explanation": self._explanation(Verdict(obstacle="out_of_time"))}
+            answer = {"outcome": "undecided", "explanation": why_undecided(options, self._clock.progress())}
         if answer["outcome"] != "found" and options.fallback == "weak" and options.stability != "weak":
             try:
                 answer["fallback"] = self._fallback()
@@ -92,7 +92,8 @@ class _Solve:
                 search_until=clock.deadline - (reserve if options.fallback == "weak" else 0),
             )
         if verdict.seats is None:
-            return {"outcome": "none_exists", "explanation": self._explanation(verdict)}
+            explanation = why_none_exists(verdict, options, clock.progress(), self._trace)
+            return {"outcome": "none_exists", "explanation": explanation}
         clock.enter("verify")
         audit = self._audit(verdict.seats)
         audit.require(options.stability)
@@ -119,33 +120,3 @@ class _Solve:
         audit.require("weak")
         bound = {"upper_bound": largest.upper_bound, "proved_largest": largest.is_proved()}
         return audit, {"matching": audit.matching(), "summary": audit.summary() | bound}
-
-    def _explanation(self, verdict: Verdict) -> dict[str, Any]:
-        stable, facts = STABLE[self._options.stability], verdict.evidence
-        evidence = {**facts, "round": self._clock.round, "pairs_deleted": len(self._trace)}
-        if verdict.obstacle == "too_few_students":
-            message = (
-                f"No {stable} matching exists. To leave nobody with a valid complaint it would have to fill "
-                f"{counted(facts['seats'], 'seat')}, but only {counted(facts['students'], 'student')} could be given one."
-            )
-            if contest := self._trace.first_contest():
-                message += f" The first tie that cannot be settled: {contest.reason}"
-                evidence["first_tie_seq"] = contest.seq
-            elif tied := facts["students_with_a_tie"]:
-                message += (
-                    f" The cause is students' ties: {tied:,} of them can claim each of several projects that they rank "
-                    "equally, but take only one."
-                )
-        elif verdict.obstacle == "search_exhausted":
-            message = (
-                f"No {stable} matching exists. The deletions left it open, because of "
-                f"{counted(facts['flexible_students'], 'student')} with a tie between projects of one lecturer. An exact "
-                f"search of the {counted(facts['live_pairs'], 'remaining pair')} found that every allocation is blocked."
-            )
-        else:
-            evidence = {"time_limit": self._options.time_limit, "phase": self._clock.progress().phase, **evidence}
-            message = (
-                f"The time limit of {self._options.time_limit:g} s ran out before a {stable} matching was found or "
-                "ruled out. One may exist: raise time_limit."
-            )
-        return {"kind": verdict.obstacle, "message": message, "evidence": evidence}

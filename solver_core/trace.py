@@ -37,6 +37,9 @@ class Trace(Sequence[TraceEntry]):
         self._pairs = pairs
         self._log = log
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Trace, (self._pairs, self._log)
+
     def __len__(self) -> int:
         return len(self._log.deleted)
 
@@ -155,13 +158,13 @@ class _Words:
         return lambda pair, student: (
             f"{start} above {student}{end}"
             if ranks[pair] > rank
-            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so that claim wins the tie."
+            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so wins the tie."
         )
 
     def _soft(self, project: int, witness: int) -> Reason:
         seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
         rival = self.students[self.student_of[witness]]
-        others = f", {seats - 1:,} of them claimed ahead of this student" if seats > 1 else ""
+        others = f", {seats - 1:,} of them claimed by others ranked higher" if seats > 1 else ""
         return lambda pair, student: (
             f"{name} has {counted(seats, 'seat')}{others}. {rival} can get nothing better than {name}, and {lecturer} "
             f"ranks {rival} above {student}, so {student} cannot have the last seat."

@@ -1,11 +1,12 @@
 """Decides whether a strongly stable or a super-stable matching exists."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from solver_core.arrays import runs, starts_of_runs
 from solver_core.deletion.critical import CriticalSet
 from solver_core.deletion.heads import Heads, SuperHeads
 from solver_core.deletion.log import Log
@@ -13,6 +14,9 @@ from solver_core.deletion.strong import StrongHeads
 from solver_core.pairs import NONE, Pairs
 from solver_core.progress import Clock
 from solver_core.seating import Seating
+
+_FIRST_PART = 500
+_GROWTH = 6
 
 
 @dataclass(frozen=True)
@@ -88,10 +92,20 @@ def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
 def _search(heads: StrongHeads, clock: Clock) -> Verdict:
     from solver_core.exact import Model
 
-    if seats := Model(heads.pairs, heads.live_heads(), "strong", clock, everyone=True).any_matching():
-        return Verdict(seats, student_optimal=True)
-    live = heads.live()
-    if seats := Model(heads.pairs, live, "strong", clock).best_matching():
-        return Verdict(seats)
+    pairs, live = heads.pairs, heads.live()
+    if not any(Model(pairs, live, "strong", clock, focus=focus).is_refuted_quickly() for focus in _parts(pairs)):
+        if seats := Model(pairs, heads.live_heads(), "strong", clock, everyone=True).any_matching():
+            return Verdict(seats, student_optimal=True)
+        if seats := Model(pairs, live, "strong", clock).best_matching():
+            return Verdict(seats)
     evidence = {"live_pairs": int(live.sum()), "flexible_students": len(heads.flexible)}
     return Verdict(obstacle="search_exhausted", evidence=evidence)
+
+
+def _parts(pairs: Pairs) -> Iterator[int]:
+    """What rules a matching out usually lies among a few lecturers, so a large cohort is first searched in part."""
+    tie_end = runs(starts_of_runs(pairs.lecturer, pairs.rank))[1]
+    size = _FIRST_PART
+    while size < pairs.count and (focus := int(tie_end[size])) * _GROWTH <= pairs.count:
+        yield focus
+        size = focus * _GROWTH

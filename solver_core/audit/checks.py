@@ -58,7 +58,8 @@ def _faults(audit: Audit) -> list[dict[str, str]]:
         (tables.lecturers, audit.overfull_lecturers, audit.lecturer_load, tables.lecturer_capacity),
     ):
         for row in rows.tolist():
-            message = f"{roster.labels[row]} has {counted(int(loads[row]), 'student')}, over a capacity of {capacities[row]:,}."
+            load = counted(int(loads[row]), "student")
+            message = f"{roster.labels[row]} has {load}, over a capacity of {capacities[row]:,}."
             found.append((f"{roster.noun}_over_capacity", message))
     every = tables.applications()
     listing = set(every.student[audit.assigned[every.student] == every.project].tolist())

@@ -1,6 +1,7 @@
 """Reads preference lists. All the lists of a table are read at once, which is what makes large cohorts quick."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from solver_core.arrays import Ints, stable_order, starts_of_runs
 from solver_core.cohort.faults import Faults, described, quoted
+from solver_core.cohort.lookup import rows_of
 from solver_core.cohort.tables import Lists, Roster
 
 Path = tuple[object, ...]
@@ -39,20 +41,12 @@ def read_lists(lists: Sequence[Any], roster: Roster, path_of: Callable[[int], Pa
     """`lists` holds each owner's list of `roster`'s ids and ties, or None."""
     if not set(map(type, lists)) <= {list}:
         lists = [_as_list(value, path_of(owner), faults) for owner, value in enumerate(lists)]
-    try:
-        return _columns(lists, roster.rows.__getitem__)
-    except (KeyError, TypeError):
-        pass
-    rows = {**roster.rows, **{int(text): row for text, row in roster.rows.items() if _is_integer(text)}}
-    try:
-        # Not True or 1.0, which would pass for 1 as keys.
-        return _columns(lists, lambda value: rows[value if type(value) in (str, int) else ()])
-    except KeyError:
-        return _columns([_checked(one, roster, path_of(owner), faults) for owner, one in enumerate(lists)], int)
-
-
-def _is_integer(text: str) -> bool:
-    return len(text) < 20 and text.isascii() and text.isdigit() and str(int(text)) == text
+    with suppress(KeyError, TypeError):
+        return _columns(lists, lambda ids: rows_of(ids, roster))
+    with suppress(KeyError, TypeError):
+        return _columns(lists, lambda ids: rows_of([one if type(one) is list else id_of(one) for one in ids], roster))
+    checked = [_checked(entries, roster, path_of(owner), faults) for owner, entries in enumerate(lists)]
+    return _columns(checked, lambda rows: np.fromiter(map(int, rows), np.int64, len(rows)))
 
 
 def _as_list(value: Any, path: Path, faults: Faults) -> Sequence[Any]:
@@ -75,15 +69,16 @@ def _checked(entries: Sequence[Any], roster: Roster, path: Path, faults: Faults)
     return ties
 
 
-def _columns(lists: Sequence[Sequence[Any]], row_for: Callable[[Any], int]) -> Lists:
+def _columns(lists: Sequence[Sequence[Any]], rows_for: Callable[[list[Any]], Ints]) -> Lists:
+    """`rows_for` raises TypeError if it meets a tie."""
     entries = list(chain.from_iterable(lists))
     owner = np.repeat(np.arange(len(lists)), np.fromiter(map(len, lists), np.int64, len(lists)))
     tie = np.arange(len(entries))
-    if list in set(map(type, entries)):
+    try:
+        return _without_repeats(owner, rows_for(entries), tie)
+    except TypeError:
         entries, sizes = _spread(entries)
-        owner, tie = np.repeat(owner, sizes), np.repeat(tie, sizes)
-    item = np.fromiter(map(row_for, entries), np.int64, len(entries))
-    return _without_repeats(owner, item, tie)
+        return _without_repeats(np.repeat(owner, sizes), rows_for(entries), np.repeat(tie, sizes))
 
 
 def _spread(entries: list[Any]) -> tuple[list[Any], Ints]:

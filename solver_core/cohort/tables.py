@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.arrays import Ints, inverse
+from solver_core.arrays import Ints, inverse, stable_order
 from solver_core.cohort.faults import Speller
 
 UNRANKED = 2**31 - 2
@@ -28,13 +28,13 @@ class Roster:
     @cached_property
     def labels(self) -> list[str]:
         """What sentences call each row: the name if there is one, with the id if the name could mean another."""
-        labels = list(self.ids)
+        labels = [f"{self.noun} {text}" if text.isdigit() else text for text in self.ids]
         uses = Counter(self.names.values())
         for row, name in self.names.items():
             unique = uses[name] == 1 and self.rows.get(name, row) == row
             if self.noun == "project" and " " in name:
                 name = f"“{name}”"  # A title would run into the words around it.
-            labels[row] = name if unique else f"{name} ({labels[row]})"
+            labels[row] = name if unique else f"{name} ({self.ids[row]})"
         return labels
 
     @cached_property
@@ -105,7 +105,7 @@ class Tables:
         own = self.lecturer_lists
         if len(own.item):
             given, asked = own.owner * len(self.students) + own.item, lecturer * len(self.students) + student
-            given_order, asked_order = np.argsort(given), np.argsort(asked)
+            given_order, asked_order = stable_order(given), stable_order(asked)
             given, asked = given[given_order], asked[asked_order]
             nearest = np.minimum(np.searchsorted(given, asked), len(given) - 1)
             found = given[nearest] == asked

@@ -12,8 +12,6 @@ from solver_core.pairs import NONE
 from solver_core.progress import Clock
 from solver_core.seating import Seating
 
-_STUDENTS_A_TICK = 64
-
 
 class CriticalSet:
     def __init__(self, heads: StrongHeads, clock: Clock) -> None:
@@ -23,16 +21,13 @@ class CriticalSet:
         self._seating = Seating(pairs, heads.log.live, [0] * pairs.nodes, [NONE] * pairs.nodes)
         self._bound = [NONE] * pairs.students
         self._known_cutoff = [INFINITE] * pairs.nodes
-        heads.moved.update(range(pairs.students))
 
     def delete(self) -> bool:
         """Delete the head pairs of the critical set. Returns False if it is empty."""
         seating = self._seating
         seating.stuck.clear()
         unrouted = []
-        for count, student in enumerate(self._disturbed()):
-            if not count % _STUDENTS_A_TICK:
-                self._clock.tick()
+        for student in self._clock.in_turn(self._disturbed()):
             if self._must_route(student) and not seating.place(student):
                 unrouted.append(student)
         for students, nodes in self._components(unrouted):
@@ -50,18 +45,13 @@ class CriticalSet:
         """Bring the capacities up to date, and unseat the students whose routes may no longer hold."""
         heads, seating, cutoffs = self._heads, self._seating, self._heads.cutoffs
         students = heads.moved
-        if len(students) < heads.pairs.students:
-            for node in cutoffs.changed:
-                if cutoffs.cutoff[node] != self._known_cutoff[node]:
-                    tied = cutoffs.tied_at_cutoff(node)
-                    students.update(heads.student_of[pair] for pair in tied if heads.log.in_head[pair])
-            for student in students:
-                if seating.seats[student] != NONE:
-                    seating.unseat(student)
-        else:
-            for student, pair in enumerate(seating.seats):
-                if pair != NONE:
-                    seating.unseat(student)
+        for node in cutoffs.changed if len(students) < heads.pairs.students else ():
+            if cutoffs.cutoff[node] != self._known_cutoff[node]:
+                tied = cutoffs.tied_at_cutoff(node)
+                students.update(heads.student_of[pair] for pair in tied if heads.log.in_head[pair])
+        for student in students:
+            if seating.seats[student] != NONE:
+                seating.unseat(student)
         for node in cutoffs.changed:
             cutoff = self._known_cutoff[node] = cutoffs.cutoff[node]
             seating.capacity[node] = cutoffs.kept[cutoff]

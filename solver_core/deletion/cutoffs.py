@@ -45,7 +45,7 @@ class Cutoffs:
         self._projects = pairs.projects
         self._ranked = scalars(pairs.ranked)
         self._end: list[int] = pairs.node_offsets[1:].tolist()
-        self._top = [2 * end for end in self._end]
+        self._top: list[int] = [2 * end for end in self._end]
 
     def claim(self, pair: int, slot: int, replaced: int = INFINITE) -> None:
         """Make a claim on the pair's project, in place of its weaker claim if it had one."""

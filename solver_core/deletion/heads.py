@@ -17,8 +17,6 @@ from solver_core.progress import Clock
 NO_CLAIM, SOFT, EQUAL, STRICT = range(4)
 """A pair's claim. It only strengthens. EQUAL is key 2r, and STRICT is key 2r − 1."""
 
-_STEPS_A_TICK = 512
-
 
 class Heads(ABC):
     def __init__(self, pairs: Pairs, log: Log, clock: Clock) -> None:
@@ -34,10 +32,10 @@ class Heads(ABC):
         self._claims = bytearray(pairs.count)
         self._listed = scalars(pairs.listed)
         self._tie_end = scalars(pairs.tie_end)
-        self._head_start: list[int] = pairs.list_offsets[:-1].tolist()
-        self._list_end: list[int] = pairs.list_offsets[1:].tolist()
+        self._list_start = scalars(pairs.list_offsets)
+        self._head_start = scalars(pairs.list_offsets)
         self._live_in_head = [0] * pairs.students
-        self._unstarted = list(range(pairs.students - 1, -1, -1))
+        self._waiting = list(range(pairs.students))
         log.delete(np.flatnonzero(pairs.closed).tolist(), Cause.CLOSED, NONE, NONE)
 
     def _make_cutoffs(self) -> Cutoffs:
@@ -56,26 +54,29 @@ class Heads(ABC):
         self._claim_strictly(pair)
 
     def settle(self) -> None:
-        lost, unstarted, live_in_head, student_of = self.log.lost, self._unstarted, self._live_in_head, self.student_of
-        steps = 0
-        while lost or unstarted:
-            if not (steps := steps + 1) % _STEPS_A_TICK:
-                self._clock.tick()
-            if lost:
-                pair = lost.pop()
+        """Students move in waves. Taking each wave in order reads memory in order, and has the best apply first."""
+        log, live_in_head, student_of, in_turn = self.log, self._live_in_head, self.student_of, self._clock.in_turn
+        while log.lost or self._waiting:
+            lost, log.lost = log.lost, []
+            waiting, self._waiting = self._waiting, []
+            for pair in in_turn(sorted(lost)):
                 student = student_of[pair]
                 live_in_head[student] -= 1
-                self.moved.add(student)
                 if live_in_head[student]:
+                    self.moved.add(student)
                     self._respond(pair, student)
-                    continue
-            else:
-                student = unstarted.pop()
-            self._advance(student)
+                else:
+                    waiting.append(student)
+            waiting.sort()
+            self.moved.update(waiting)
+            lone_heads = [pair for pair in map(self._advance, in_turn(waiting)) if pair != NONE]
+            for pair in in_turn(sorted(lone_heads)):
+                self._claim(pair)
 
-    def _advance(self, student: int) -> None:
+    def _advance(self, student: int) -> int:
+        """Move on to the next head. If it is a single pair, that is returned, and has yet to claim."""
         listed, live, inert, in_head = self._listed, self.log.live, self.log.inert, self.log.in_head
-        start, stop = self._head_start[student], self._list_end[student]
+        start, stop = self._head_start[student], self._list_start[student + 1]
         while start < stop:
             pair = listed[start]
             if inert[pair]:
@@ -84,20 +85,20 @@ class Heads(ABC):
             end = self._tie_end[start]
             if end == start + 1 and live[pair]:
                 self._head_start[student], self._live_in_head[student], in_head[pair] = start, 1, 1
-                self._claim(pair)
-                return
+                return pair
             tie = listed[start:end]
             if alive := [pair for pair in tie if live[pair]]:
                 self._head_start[student], self._live_in_head[student] = start, len(alive)
                 for pair in alive:
                     in_head[pair] = 1
                 self._apply(tie, alive)
-                return
+                return NONE
             for pair in tie:
                 self._pass(pair)
             start = end
         self._head_start[student] = stop
         self.placeable -= 1
+        return NONE
 
     def _claim(self, pair: int) -> None:
         if self._claims[pair] < EQUAL and not self.log.inert[pair]:
@@ -112,7 +113,7 @@ class Heads(ABC):
 
     def live_head(self, student: int) -> list[int]:
         start, live = self._head_start[student], self.log.live
-        if start == self._list_end[student]:
+        if start == self._list_start[student + 1]:
             return []
         return [pair for pair in self._listed[start : self._tie_end[start]] if live[pair]]
 
@@ -120,7 +121,7 @@ class Heads(ABC):
         return np.frombuffer(self.log.live, dtype=bool).copy()
 
     def live_heads(self) -> Flags:
-        return self.live() & np.frombuffer(self.log.in_head, dtype=bool)
+        return self.live() & np.frombuffer(self.log.in_head, dtype=np.bool_)
 
     def has_too_few_students(self) -> bool:
         return self.cutoffs.seats > self.placeable

@@ -74,7 +74,8 @@ class _Pass(Seating):
         )
 
         super().__init__(pairs, bytearray(admissible), pairs.capacity.tolist(), pairs.parents)
-        self._bar, self._owner = bar.tolist(), pairs.owner.tolist()
+        self._bar: list[int] = bar.tolist()
+        self._owner: list[int] = pairs.owner.tolist()
         self._choice = scalars(pairs.choice)
         hopeful = np.unique(pairs.student[admissible & wanted]).tolist()
         self._hopeful = sorted(hopeful, key=lambda student: seats[student] != NONE)

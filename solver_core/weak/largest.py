@@ -47,7 +47,7 @@ class Largest:
             self.seats: list[int] = []
             self._score = (-1, 0)
             self._shift(range(pairs.students), hurry_at=GRACE_SECONDS)
-        self.upper_bound = heads.placeable
+        self.upper_bound = min(heads.placeable, pairs.most_seats(self._allowed))
         self._ideal = self._score_of([wishes[0] if wishes else NONE for wishes in self._lists])
 
     @property

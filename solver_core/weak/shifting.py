@@ -35,8 +35,10 @@ class Shifting(Seating):
         """`lists` holds each student's allowed pairs, best first."""
         super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents)
         self._patience = _PATIENCE
+        self._free_seats = pairs.most_seats(allowed)
+        """Once there are none, no choice of whom to evict can place anybody more."""
         self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
-        self._lists = lists
+        self._lists, self._projects = lists, pairs.projects
         self._next = [0] * pairs.students
         """Where, in each student's list, the tie after the one that they hold begins."""
         self._cutoff = [NO_CUTOFF] * pairs.nodes
@@ -50,12 +52,15 @@ class Shifting(Seating):
         steps = 0
         for turn, student in enumerate(students):
             self._turn[student] = turn
-            while student != NONE and self._has_tie(student):
+            while self._has_tie(student):
                 if not (steps := steps + 1) % _STUDENTS_A_TICK:
                     clock.tick()
                     if clock.seconds_left() < hurry_at:
                         self._patience = 1
-                student = NONE if self.place(student) else self._push_in(student)
+                if self._free_seats and self.place(student):
+                    self._free_seats -= 1
+                    break
+                student = self._push_in(student)
         return self.seats
 
     def sit(self, pair: int) -> None:
@@ -73,7 +78,7 @@ class Shifting(Seating):
         while not tie:
             place = self._next[student]
             if place == len(wishes):
-                if self._second_try[student] or not self._try_again(student):
+                if self._second_try[student] or not (self._free_seats and self._try_again(student)):
                     return False
                 place = 0
             level = choice[wishes[place]]
@@ -102,7 +107,8 @@ class Shifting(Seating):
         """Seat the student although everything within reach is full. Returns the student who is evicted."""
         route: Route = {}
         best, least = NONE, _NOTHING_AGAIN + 1
-        for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=self._patience):
+        patience = self._patience if self._free_seats else 1
+        for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=patience):
             newcomer, worst = route[node][0], self._worst(node)
             if self._rank[newcomer] >= -worst[0]:
                 worst = min(worst, self._standing(newcomer))
@@ -120,7 +126,9 @@ class Shifting(Seating):
         pair = self._worst(node)[3]
         student, live, ranked = self.student_of[pair], self.live, self._ranked
         self.unseat(student)
-        live[pair] = 0
+        for other in self._lists[student] if node >= self._projects else (pair,):
+            if node in (self.entry[other], self.parent[self.entry[other]]):
+                live[other] = 0
         self._cutoff[node] = rank = self._rank[pair]
         end = self._node_end[node]
         while self._rank[ranked[end - 1]] > rank:

@@ -1,0 +1,40 @@
+"""How the time grows with each tenfold step in the number of students."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from statistics import median
+from typing import Any
+
+from benchmarks.measuring import against, duration, print_table, timed_solve
+from solver_core import random_cohort
+
+_RUNS = {1000: 15, 10_000: 5, 100_000: 3}
+_TARGET = 14
+
+
+def _row(work: str, stability: str, students_a_lecturer: int, **shape: Any) -> Sequence[str]:
+    times = []
+    for students, runs in _RUNS.items():
+        cohorts = (
+            random_cohort(students, lecturers=students // students_a_lecturer, seed=seed, **shape)
+            for seed in range(runs)
+        )
+        times.append(median(timed_solve(document, stability=stability, fallback="none")[0] for document in cohorts))
+    steps = [large / small for small, large in pairwise(times)]
+    growth = against(", ".join(f"{step:.1f}×" for step in steps), f"{_TARGET}×", max(steps) <= _TARGET)
+    return work, *map(duration, times), growth
+
+
+def _rows() -> Iterator[Sequence[str]]:
+    yield _row("Strong, lecturers' ties 0.002", "strong", 5, lecturer_ties=0.002)
+    yield _row("The same, one project a lecturer", "strong", 2, lecturer_ties=0.002)
+    yield _row("Super, lecturers' ties 0.002", "super", 5, lecturer_ties=0.002)
+    yield _row("No ties", "strong", 5)
+
+
+def main() -> None:
+    print_table(("Work", *(f"{students:,}" for students in _RUNS), "Each step"), _rows())
+
+
+if __name__ == "__main__":
+    main()
