@@ -182,7 +182,7 @@ class _Words:
         return lambda pair, student: sentence
 
     def _rivals(self, contest: Contest) -> str:
-        return listed([self.students[student] for student in contest.students], contest.student_count)
+        return listed(sorted(self.students[student] for student in contest.students), contest.student_count)
 
     def _seats(self, contest: Contest) -> str:
         places = [f"{'on' if node < self._projects else 'with'} {self.nodes[node]}" for node in contest.nodes]

@@ -127,5 +127,5 @@ class Appeals:
         }
         rivals = listed([students.labels[rival] for rival in tied[:_NAMED_IN_SENTENCE]], len(tied))
         higher = f"{load - len(tied):,} of those students higher and " if load > len(tied) else ""
-        how = f"for most students placed, then best choices, then by lottery (seed {self._options.seed})"
-        return f"{noun}_tie", f"{higher}{rivals} equally; that tie was settled against this student, {how}", evidence
+        how = f"to place more students, or to give better choices, or else by lottery (seed {self._options.seed})"
+        return f"{noun}_tie", f"{higher}{rivals} equally; that tie was settled against this student {how}", evidence
