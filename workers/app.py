@@ -89,6 +89,8 @@ def run_solver(settings: Settings, name: str) -> int:
     signals.worker_shutting_down.connect(stop, weak=False)
     # A nudge in hand when the store goes down needs no saving, and kombu would write it to a temporary file.
     QoS.restore_at_shutdown = False
+    # For root, it advises a flag of Celery's own command, which strongmatch does not have.
+    warnings.simplefilter("ignore", SecurityWarning)
     app.set_current()
     worker = app.Worker(
         hostname=f"strongmatch@{name}",
@@ -100,9 +102,8 @@ def run_solver(settings: Settings, name: str) -> int:
         without_heartbeat=True,
         without_mingle=True,
     )
-    # These advise settings and flags of Celery's own command, which an operator of strongmatch does not have.
-    for category in (CPendingDeprecationWarning, SecurityWarning):
-        warnings.simplefilter("ignore", category)
+    # Making the worker turned this one on. It advises a setting that is made above.
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     # The collector need not walk Celery's objects, nor look for cycles after every few hundred of a cohort's lists.
     gc.freeze()
     gc.set_threshold(100_000)

@@ -27,6 +27,7 @@ def test_after_kill_9_it_starts_on_the_same_port_and_keeps_its_promise(tmp_path,
         receiver.calls.clear()
         receiver.respond = lambda call: 204
         assert_kept(second.http, receiver, batch)
+        assert strongmatch("keys", "list", "--json", "--data-dir", second.data_dir).stdout == "[]\n"
 
 
 def test_ctrl_c_stops_everything_and_a_copy_of_the_data_holds_the_job_handed_back(tmp_path):
