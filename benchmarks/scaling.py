@@ -8,18 +8,16 @@ from typing import Any
 from benchmarks.measuring import against, duration, print_table, timed_solve
 from solver_core import random_cohort
 
-_RUNS = {1000: 15, 10_000: 5, 100_000: 3}
+_SIZES = (1000, 10_000, 100_000)
+_RUNS = 5
 _TARGET = 14
 
 
 def _row(work: str, stability: str, students_a_lecturer: int, **shape: Any) -> Sequence[str]:
-    times = []
-    for students, runs in _RUNS.items():
-        cohorts = (
-            random_cohort(students, lecturers=students // students_a_lecturer, seed=seed, **shape)
-            for seed in range(runs)
-        )
-        times.append(median(timed_solve(document, stability=stability, fallback="none")[0] for document in cohorts))
+    documents = [random_cohort(students, lecturers=students // students_a_lecturer, **shape) for students in _SIZES]
+    # The sizes take turns, so that a machine whose speed drifts slows them alike.
+    runs = [[timed_solve(d, stability=stability, fallback="none")[0] for d in documents] for _ in range(_RUNS)]
+    times = [median(column) for column in zip(*runs, strict=True)]
     steps = [large / small for small, large in pairwise(times)]
     growth = against(", ".join(f"{step:.1f}×" for step in steps), f"{_TARGET}×", max(steps) <= _TARGET)
     return work, *map(duration, times), growth
@@ -33,7 +31,7 @@ def _rows() -> Iterator[Sequence[str]]:
 
 
 def main() -> None:
-    print_table(("Work", *(f"{students:,}" for students in _RUNS), "Each step"), _rows())
+    print_table(("Work", *(f"{students:,}" for students in _SIZES), "Each step"), _rows())
 
 
 if __name__ == "__main__":

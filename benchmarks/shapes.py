@@ -59,8 +59,8 @@ def chain_of_rounds(students: int) -> Document:
     return {"students": rows, "projects": projects, "lecturers": lecturers}
 
 
-def whole_lecturers(students: int) -> Document:
-    """Students rank three lecturers, and tie all of each one's three projects."""
+def whole_lecturers(students: int, places: int = 3) -> Document:
+    """Students rank three lecturers, and tie all of each one's three projects of two seats."""
     lecturers = students // 5
     document = random_cohort(students, choices=3, projects=lecturers, lecturers=lecturers)
     for student in document["students"]:
@@ -69,7 +69,7 @@ def whole_lecturers(students: int) -> Document:
         {**project, "id": f"{project['id']}.{n}", "capacity": 2} for project in document["projects"] for n in range(3)
     ]
     for lecturer in document["lecturers"]:
-        lecturer["capacity"] = 5
+        lecturer["capacity"] = places
     return document
 
 
@@ -81,6 +81,7 @@ SHAPES: dict[str, Callable[[int], Document]] = {
     "Projects of 300 seats": large_projects,
     "A chain of critical sets": chain_of_rounds,
     "Students tie all of a lecturer's projects": whole_lecturers,
+    "The same, with lecturers who must fill projects": lambda students: whole_lecturers(students, places=5),
 }
 
 

@@ -10,7 +10,6 @@ from typing import Self
 
 from solver_core.arrays import scalars
 from solver_core.pairs import NONE, Pairs
-from solver_core.progress import Clock
 
 Route = dict[int, tuple[int, int]]
 """For each node reached: the pair that enters it, and the node which that pair's student leaves."""
@@ -88,13 +87,6 @@ class Seating:
                 return True
         self.stuck.update(route)
         return False
-
-    def place_all(self, clock: Clock) -> None:
-        """Make the flow a maximum one."""
-        for student, pair in enumerate(self.seats):
-            if pair == NONE:
-                clock.tick()
-                self.place(student)
 
     def reach(
         self,

@@ -122,6 +122,8 @@ class _Words:
             return "apply", rule, (self._project if node < self._projects else self._lecturer)(node, witness)
         if cause == Cause.SOFT_CLAIM:
             return "apply", rule, self._soft(node, witness)
+        if cause == Cause.WIDE_CLAIMS:
+            return "apply", rule, self._wide(node, witness)
         if cause == Cause.TIED_AT_CUTOFF:
             return "apply", rule, self._tied(node, self._contests[witness])
         if cause == Cause.CRITICAL_SET:
@@ -168,6 +170,14 @@ class _Words:
         return lambda pair, student: (
             f"{name} has {counted(seats, 'seat')}{others}. {rival} can get nothing better than {name}, and {lecturer} "
             f"ranks {rival} above {student}, so {student} cannot have the last seat."
+        )
+
+    def _wide(self, lecturer: int, witness: int) -> Reason:
+        places, name = self._capacity[lecturer], self.nodes[lecturer]
+        students, rival = counted(places, "student"), self.students[self.student_of[witness]]
+        return lambda pair, student: (
+            f"{name} can take {students}, and has claims from {students} who would take any of several of their "
+            f"projects, ranked above {student}{':' if places == 1 else ', down to'} {rival}."
         )
 
     def _tied(self, node: int, contest: Contest) -> Reason:

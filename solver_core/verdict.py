@@ -79,13 +79,20 @@ def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
     envied = np.zeros(pairs.projects, dtype=bool)
     envied[pairs.project[pairs.choice < head_choice[pairs.student]]] = True
 
-    live = bytearray(allowed & envied[pairs.project])
-    seating = Seating.of_cohort(pairs, live)
+    seating = Seating.of_cohort(pairs, bytearray(pairs.count))
     seating.options = pairs.options(allowed)
-    seating.place_all(clock)
-    live[:] = bytearray(allowed)
-    seating.stuck.clear()
-    seating.place_all(clock)
+
+    def room(pair: int) -> int:
+        project = seating.entry[pair]
+        return seating.capacity[project] - seating.load[project]
+
+    for usable in (allowed & envied[pairs.project], allowed):
+        seating.live[:] = bytearray(usable)
+        seating.stuck.clear()
+        for student in clock.in_turn([student for student, pair in enumerate(seating.seats) if pair == NONE]):
+            # Spread them out: a lecturer's own students cannot block with a tied project unless it is full.
+            seating.options[student] = sorted(seating.options[student], key=room, reverse=True)
+            seating.place(student)
     return seating.seats
 
 

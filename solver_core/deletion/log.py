@@ -13,8 +13,9 @@ class Cause(IntEnum):
     CLOSED = 0
     CUTOFF = 1
     SOFT_CLAIM = 2
-    TIED_AT_CUTOFF = 3
-    CRITICAL_SET = 4
+    WIDE_CLAIMS = 3
+    TIED_AT_CUTOFF = 4
+    CRITICAL_SET = 5
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """The claims of strong stability, where projects of one lecturer that a student ties answer for each other."""
 
 from collections.abc import Sequence
-from heapq import heappop, heappush
+from heapq import heappop, heappush, heappushpop
 from itertools import groupby
 
 from solver_core.deletion.heads import SOFT, Heads
@@ -29,13 +29,17 @@ class StrongHeads(Heads):
         self._soft: dict[int, list[int]] = {}
         """For each project, a heap of its soft claims. Pairs are numbered by rank, so the least has the least key."""
         self._soft_cutoff: dict[int, int] = {}
+        self._capacity: list[int] = pairs.capacity.tolist()
+        self._wide: dict[int, list[int]] = {}
+        """For each lecturer, a heap of their best wide claims, negated."""
+        self._wide_claimants: set[tuple[int, int]] = set()
 
     def _lecturer_of(self, pair: int) -> int:
         return self.cutoffs.owner[self.cutoffs.project[pair]]
 
     def _apply(self, head: Sequence[int], live: Sequence[int]) -> None:
         in_head, student = self.log.in_head, self.student_of[head[0]]
-        for _, together in groupby(head, self._lecturer_of):
+        for lecturer, together in groupby(head, self._lecturer_of):
             pairs = list(together)
             if len(pairs) == 1:
                 self._claim(pairs[0])
@@ -46,6 +50,22 @@ class StrongHeads(Heads):
             if siblings.live > 1:
                 self.flexible[student] = self.flexible.get(student, 0) + 1
             self._restate(siblings)
+            if sum(self._capacity[self.cutoffs.project[pair]] for pair in pairs) >= self._capacity[lecturer]:
+                self._claim_widely(lecturer, student, pairs[0])
+
+    def _claim_widely(self, lecturer: int, student: int, pair: int) -> None:
+        """The student ties projects that together could fill the lecturer.
+
+        So the lecturer either has the student, or is full of students who are as good. With as many such students as
+        places, there is none for anybody worse.
+        """
+        if not self._capacity[lecturer] or (lecturer, student) in self._wide_claimants:
+            return
+        self._wide_claimants.add((lecturer, student))
+        best, cutoffs = self._wide.setdefault(lecturer, []), self.cutoffs
+        (heappush if len(best) < self._capacity[lecturer] else heappushpop)(best, -pair)
+        if len(best) == self._capacity[lecturer]:
+            cutoffs.delete_beyond(lecturer, cutoffs.at_lecturer[cutoffs.slot[-best[0]]], Cause.WIDE_CLAIMS, -best[0])
 
     def _respond(self, pair: int, student: int) -> None:
         if siblings := self._siblings.pop(pair, None):

@@ -27,6 +27,8 @@ GRACE_SECONDS = 1.0
 
 _DEFAULT_RESTARTS = 8
 _DEFAULT_STEPS = 500_000
+_STEPS_FOR_BETTER_CHOICES = 5000
+"""Spent even when the size is proved. Only in a small cohort is a restart worth its time for the choices alone."""
 _FIRST_ROUND_RESTARTS = 32
 _FIRST_ROUND_STEPS = 3_000_000
 _FIRST_ROUND_EFFORT = 1.0
@@ -68,7 +70,8 @@ class Largest:
         with suppress(OutOfTimeError):
             if not self.is_proved():
                 self.upper_bound = self._maximum_flow()
-            self._restart(self._is_ideal, _DEFAULT_RESTARTS, _DEFAULT_STEPS - self._steps)
+            self._restart(self.is_proved, _DEFAULT_RESTARTS, _DEFAULT_STEPS - self._steps)
+            self._restart(self._is_ideal, _DEFAULT_RESTARTS, _STEPS_FOR_BETTER_CHOICES)
             self._search(self._is_two_thirds, exact=True)
         self._polish()
         if search_seconds:
@@ -110,7 +113,8 @@ class Largest:
         seating = Seating.of_cohort(self._pairs, bytearray(self._allowed))
         seating.options = self._lists
         seating.sit_all(self.seats)
-        seating.place_all(self._clock)
+        for student in self._clock.in_turn([student for student, pair in enumerate(self.seats) if pair == NONE]):
+            seating.place(student)
         return self._pairs.students - seating.seats.count(NONE)
 
     def _search(self, is_done: Callable[[], bool], *, exact: bool) -> None:

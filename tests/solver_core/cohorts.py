@@ -59,6 +59,24 @@ def small_cohort(seed, most_students=7):
     return document
 
 
+def whole_lecturers(seed, students, lecturers, ties=0.2):
+    """Each student ranks two lecturers, and ties both projects of each."""
+    rng, ids = random.Random(seed), [f"s{n}" for n in range(students)]
+    offers = {f"l{n}": [f"p{n}a", f"p{n}b"] for n in range(lecturers)}
+    return {
+        "students": [{"id": student, "preferences": rng.sample(list(offers.values()), 2)} for student in ids],
+        "projects": [
+            {"id": project, "lecturer": lecturer, "capacity": rng.randint(1, 2)}
+            for lecturer, projects in offers.items()
+            for project in projects
+        ],
+        "lecturers": [
+            {"id": lecturer, "capacity": rng.randint(1, 3), "preferences": _tied(rng, rng.sample(ids, students), ties)}
+            for lecturer in offers
+        ],
+    }
+
+
 def shuffled(document, seed):
     """The same cohort, with its rows and the insides of its ties in another order."""
     rng = random.Random(seed)

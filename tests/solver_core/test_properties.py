@@ -10,7 +10,7 @@ from solver_core import Cohort, random_cohort, solve, verdict
 from solver_core.audit.verify import VerificationError
 from solver_core.deletion.critical import CriticalSet
 from tests.solver_core.agreement import agree, agree_on_verdict
-from tests.solver_core.cohorts import cohort_of_formula, phases, placed, shuffled, small_cohort
+from tests.solver_core.cohorts import cohort_of_formula, phases, placed, shuffled, small_cohort, whole_lecturers
 from tests.solver_core.oracle import Oracle
 from tests.solver_core.reference import has_stable_matching
 
@@ -50,6 +50,19 @@ def agree_with_reference(seed, stability):
 def test_larger_cohorts_agree_with_a_plain_model(stability):
     outcomes = Counter(agree_with_reference(seed, stability).outcome for seed in range(40))
     assert min(outcomes["found"], outcomes["none_exists"]) >= 5
+
+
+def test_students_who_tie_all_of_a_lecturers_projects():
+    """The lecturer's rule counts them, so a cohort of any size needs no search."""
+    for seed in range(300):
+        document = whole_lecturers(seed, students=5, lecturers=2)
+        agree_on_verdict(document, "strong", Oracle(document).stable()["strong"])
+    document = whole_lecturers(0, students=600, lecturers=200, ties=0)
+    for project in document["projects"]:
+        project["capacity"] = 4
+    result = solve(Cohort.from_dict(document))
+    assert (result.outcome, result.student_optimal) == ("found", True)
+    assert "search" not in phases(result)
 
 
 def test_searching_a_part_first_changes_no_verdict(monkeypatch):
