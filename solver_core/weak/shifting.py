@@ -21,8 +21,9 @@ NO_CUTOFF = 2**30 - 1
 _FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = 0, 8, 16, 17, 18
 _MOST_SKIPPED = 7
 
-_PATIENCE = 64
-"""How many students are asked to move in the search for whom to evict. Looking further finds no larger matchings."""
+# How many students are asked to move in one search for whom to evict: fewer in a larger cohort. Most of the gain
+# comes from the first few.
+_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENCE_IN_ALL = 8, 64, 100_000
 
 _STUDENTS_A_TICK = 16
 
@@ -34,7 +35,7 @@ class Shifting(Seating):
     def __init__(self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]]) -> None:
         """`lists` holds each student's allowed pairs, best first."""
         super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents)
-        self._patience = _PATIENCE
+        self._patience = min(max(_PATIENCE_IN_ALL // max(1, pairs.students), _LEAST_PATIENCE), _MOST_PATIENCE)
         self._free_seats = pairs.most_seats(allowed)
         """Once there are none, no choice of whom to evict can place anybody more."""
         self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
