@@ -9,7 +9,7 @@ import click
 
 from services.cli.exits import printable
 from services.formats.reading import counted
-from services.formats.results import STABLE, Views, allocation_of
+from services.formats.writing.results import STABLE, Views, allocation_of
 from solver_core import Cohort
 
 _WIDTH = 100

@@ -144,7 +144,7 @@ def _trace_chunks(solved: Result, suffix: str) -> Iterator[bytes]:
 
 def _student_called(text: str, cohort: Cohort) -> str:
     from services.formats.reading import Log
-    from services.formats.registers import Register
+    from services.formats.tables.registers import Register
 
     students = Register.of("student", cohort.to_dict(), Log())
     student = students.exactly(text)
@@ -158,7 +158,7 @@ def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
     """An appeal is answered from the lists, so the result must still be a stable allocation of this very cohort."""
     from services.cli import files
     from services.formats import read_matching
-    from services.formats.results import allocation_of
+    from services.formats.writing.results import allocation_of
     from solver_core import check
 
     with files.input_faults():
@@ -177,7 +177,7 @@ def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
 
 def _appeals(cohort: Cohort, result: dict[str, Any], students: Sequence[str]) -> list[dict[str, Any]]:
     from services.cli.display import verdict
-    from services.formats.results import allocation_of
+    from services.formats.writing.results import allocation_of
     from solver_core import Appeals
 
     if not students:

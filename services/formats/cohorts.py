@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from services.formats.choices import holds_lists
-from services.formats.decoding import looks_like_json, parse_json
-from services.formats.draft import Draft
-from services.formats.grids import Grid
-from services.formats.offers import offer_the_lecturers, read_lecturers, read_projects, warn_of_unread_capacity
-from services.formats.plain_text import counted_tables, starts_with_counts
-from services.formats.rankings import read_rankings, read_rankings_beside
+from services.formats.assembly.choices import holds_lists
+from services.formats.assembly.draft import Draft
+from services.formats.assembly.offers import offer_the_lecturers, read_lecturers, read_projects, warn_of_unread_capacity
+from services.formats.assembly.rankings import read_rankings, read_rankings_beside
+from services.formats.assembly.roles import ROLES, role_of_name, sort_offers, sort_opinions, table_of
+from services.formats.assembly.students import read_preferences, read_roster
+from services.formats.grids.decoding import looks_like_json, parse_json
+from services.formats.grids.grid import Grid
+from services.formats.grids.sources import OpenedFile
 from services.formats.reading import (
     MAX_PAIRS,
     MAX_UNPACKED_BYTES,
@@ -24,11 +26,9 @@ from services.formats.reading import (
     counted,
     quoted,
 )
-from services.formats.results import is_our_header
-from services.formats.roles import ROLES, role_of_name, sort_offers, sort_opinions, table_of
-from services.formats.sources import OpenedFile
-from services.formats.students import read_preferences, read_roster
-from services.formats.tables import Table
+from services.formats.tables.plain_text import counted_tables, starts_with_counts
+from services.formats.tables.table import Table
+from services.formats.writing.results import is_our_header
 from solver_core import Cohort, CohortError, Fault
 
 _EXAMPLE_HEADINGS = {

@@ -4,17 +4,17 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
+from services.formats.assembly.choices import holds_lists
+from services.formats.assembly.draft import Draft
+from services.formats.assembly.matrices import VALUE_KINDS, headed_by
+from services.formats.assembly.students import has_pairs
 from services.formats.cells import words
-from services.formats.choices import holds_lists
-from services.formats.draft import Draft
-from services.formats.grids import Grid
-from services.formats.header_rows import headed_table
+from services.formats.grids.grid import Grid
 from services.formats.headings import LECTURER, PROJECT, STUDENT, header_score, may_be_a_person
-from services.formats.identities import naming
-from services.formats.matrices import VALUE_KINDS, headed_by
-from services.formats.plain_text import positional_table
-from services.formats.students import has_pairs
-from services.formats.tables import Table
+from services.formats.tables.header_rows import headed_table
+from services.formats.tables.identities import naming
+from services.formats.tables.plain_text import positional_table
+from services.formats.tables.table import Table
 
 ROLES = ("students", "projects", "lecturers", "rankings")
 

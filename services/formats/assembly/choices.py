@@ -3,11 +3,11 @@
 import re
 
 from services.formats.headings import mentions_a_choice
-from services.formats.identities import read_cell
-from services.formats.lists import CellReader, tidy
 from services.formats.reading import Preferences, quoted
-from services.formats.registers import Register
-from services.formats.tables import Table, mostly
+from services.formats.tables.identities import read_cell
+from services.formats.tables.lists import CellReader, tidy
+from services.formats.tables.registers import Register
+from services.formats.tables.table import Table, mostly
 
 _ABOUT_A_CHOICE = re.compile(
     r"why|reason|comment|explain|motivat|justif|statement|have you|did you|do you have|spoke|discuss|met\b|contact"

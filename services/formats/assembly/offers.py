@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from services.formats.assembly.draft import Draft
 from services.formats.cells import number
-from services.formats.draft import Draft
-from services.formats.identities import Identities, naming
 from services.formats.reading import quoted
-from services.formats.registers import Register
-from services.formats.tables import Table, mostly
+from services.formats.tables.identities import Identities, naming
+from services.formats.tables.registers import Register
+from services.formats.tables.table import Table, mostly
 
 _DEFAULT_CAPACITY = {"project": "1", "lecturer": "the sum of their projects'"}
 _NO_LIMIT = ("no limit", "unlimited", "any", "inf", "∞")

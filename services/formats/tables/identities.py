@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from services.formats.cells import damage, folded, identifier, one_line, words
-from services.formats.lists import CellReader, UnreadableCell
 from services.formats.reading import quoted
-from services.formats.registers import Register
-from services.formats.tables import Table, mostly
-from services.formats.timestamps import Timestamps
+from services.formats.tables.lists import CellReader, UnreadableCell
+from services.formats.tables.registers import Register
+from services.formats.tables.table import Table, mostly
+from services.formats.tables.timestamps import Timestamps
 
 _NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list")
 

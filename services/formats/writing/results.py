@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from services.formats.sheets import Cell, workbook_bytes
+from services.formats.writing.sheets import Cell, workbook_bytes
 from solver_core import Cohort
 
 HEADERS = {

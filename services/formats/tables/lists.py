@@ -4,7 +4,7 @@ import re
 
 from services.formats.cells import is_nothing, number
 from services.formats.reading import Preferences, quoted
-from services.formats.registers import Register
+from services.formats.tables.registers import Register
 
 _SEPARATOR = re.compile(r"([,;|\n>=/()\[\]])")
 _BETWEEN_CODES = re.compile(r"[\s:]+")

@@ -2,15 +2,15 @@
 
 import re
 
+from services.formats.assembly.choices import Choices
+from services.formats.assembly.draft import Draft
+from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
+from services.formats.assembly.students import has_pairs, read_merit, take_merit
 from services.formats.cells import amount
-from services.formats.choices import Choices
-from services.formats.draft import Draft
 from services.formats.headings import LECTURER, PROJECT
-from services.formats.identities import Identities, naming, read_cell
-from services.formats.lists import CellReader, tidy
-from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
-from services.formats.students import has_pairs, read_merit, take_merit
-from services.formats.tables import Table, mostly
+from services.formats.tables.identities import Identities, naming, read_cell
+from services.formats.tables.lists import CellReader, tidy
+from services.formats.tables.table import Table, mostly
 
 
 def read_rankings(table: Table, draft: Draft) -> None:

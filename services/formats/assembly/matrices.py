@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from operator import itemgetter
 
+from services.formats.assembly.draft import Draft
 from services.formats.cells import amount, is_nothing, number
-from services.formats.draft import Draft
 from services.formats.headings import LECTURER, PROJECT, STUDENT, place_in_words, stated_scale
-from services.formats.lists import CellReader, tidy
 from services.formats.reading import Preferences, Scale, quoted
-from services.formats.registers import LONGEST_LABEL, Register
-from services.formats.tables import Table, mostly
+from services.formats.tables.lists import CellReader, tidy
+from services.formats.tables.registers import LONGEST_LABEL, Register
+from services.formats.tables.table import Table, mostly
 
 _NOUN_FIRST = {
     noun: re.compile(rf"{pattern}[ _#]*(\S+)", re.IGNORECASE)

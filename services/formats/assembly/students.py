@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 
+from services.formats.assembly.choices import Choices
+from services.formats.assembly.draft import Draft
+from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
 from services.formats.cells import amount, identifier, is_nothing
-from services.formats.choices import Choices
-from services.formats.draft import Draft
 from services.formats.headings import LECTURER, may_be_a_person, stated_scale
-from services.formats.identities import Identities, naming
-from services.formats.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
 from services.formats.reading import Preferences, counted, quoted
-from services.formats.tables import Table, mostly
+from services.formats.tables.identities import Identities, naming
+from services.formats.tables.table import Table, mostly
 
 # A+, A, A-, or a scale in bands such as A1 to A5, B1 to B3.
 _LETTER_GRADE = re.compile(r"([A-HU]) ?([-+*−]?|[1-9])", re.IGNORECASE)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from services.formats.sheets import Cell, workbook_bytes
+from services.formats.writing.sheets import Cell, workbook_bytes
 
 _SHEETS: dict[str, Sequence[Sequence[Cell]]] = {
     "Students": [

@@ -4,9 +4,9 @@ import re
 from itertools import dropwhile
 
 from services.formats.cells import number, visible
-from services.formats.grids import Grid, Row
+from services.formats.grids.grid import Grid, Row
 from services.formats.reading import Origin, counted
-from services.formats.tables import Table
+from services.formats.tables.table import Table
 
 _COUNTS = re.compile(r"\d{1,9}\s+\d{1,9}\s+\d{1,9}")
 _COMMENT = re.compile(r"(?:^|(?<=\s))(?:#|//)(?!\d).*")

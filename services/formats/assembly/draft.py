@@ -3,8 +3,8 @@
 from typing import Any
 
 from services.formats.reading import Log, Preferences, Scale, counted, quoted
-from services.formats.registers import Register
-from services.formats.tables import Table
+from services.formats.tables.registers import Register
+from services.formats.tables.table import Table
 
 
 class Draft:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice, zip_longest
 
 from services.formats.cells import amount, damage, is_nothing, out_of_one_total, unclear_numbers
-from services.formats.grids import Grid, Row
+from services.formats.grids.grid import Grid, Row
 from services.formats.headings import meaning
 from services.formats.reading import Origin, quoted
 

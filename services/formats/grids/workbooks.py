@@ -9,7 +9,7 @@ from itertools import repeat
 from typing import Any
 
 from services.formats.cells import UNCOMPUTED_FORMULA, visible
-from services.formats.grids import Grid, Row, trimmed
+from services.formats.grids.grid import Grid, Row, trimmed
 from services.formats.reading import InputError, Origin, quoted
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")

@@ -1,9 +1,10 @@
 """From a file's bytes to text or grids, whatever its name claims."""
 
-from services.formats.decoding import decode
-from services.formats.grids import Grid, delimited_grid
+from services.formats.grids.decoding import decode
+from services.formats.grids.delimited import delimited_grid
+from services.formats.grids.grid import Grid
+from services.formats.grids.workbooks import is_workbook, workbook_grids
 from services.formats.reading import Log, Origin, Source, quoted
-from services.formats.workbooks import is_workbook, workbook_grids
 
 
 class OpenedFile:

@@ -1,39 +1,21 @@
-"""Rows of text from a delimited file, before anything is known of their meaning."""
+"""Rows of text from a delimited file."""
 
 import csv
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass
 from itertools import islice
 
 from services.formats.cells import visible
+from services.formats.grids.grid import Grid, Row, trimmed
 from services.formats.headings import header_score, is_surely_a_header
 from services.formats.reading import Origin
-
-Row = tuple[int, list[str]]
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 40
 _SAMPLE_LETTERS = 200_000
 # A lecturer's whole ranking may stand in one cell. The csv module has only this process-wide setting.
 _LONGEST_CELL = 2**30
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The rows that are not empty, each with its number and without its trailing blanks."""
-
-    origin: Origin
-    name: str
-    rows: list[Row]
-    is_sheet: bool = False
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def delimited_grid(text: str, name: str, origin: Origin) -> Grid:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from services.formats.cells import amount, number, one_line
-from services.formats.grids import Grid, Row
+from services.formats.grids.grid import Grid, Row
 from services.formats.headings import header_score, is_surely_a_header, meaning
 from services.formats.reading import counted, quoted
-from services.formats.tables import Table, mostly
+from services.formats.tables.table import Table, mostly
 
 _HEADER_WITHIN = 30
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)

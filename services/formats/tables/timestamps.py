@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from services.formats.cells import number
 from services.formats.reading import quoted
-from services.formats.tables import Table
+from services.formats.tables.table import Table
 
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2\d\d")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)

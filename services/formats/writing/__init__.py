@@ -1,0 +1,1 @@
+"""Results, traces and the template, as CSV and xlsx."""
