@@ -33,7 +33,7 @@ UNCOMPUTED_FORMULA = "#FORMULA!"
 
 def visible(text: str) -> str:
     """Without control and zero-width characters, and with accents composed."""
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", text if text.isprintable() else _INVISIBLE.sub("", text))
 
 
 def one_line(cell: str) -> str:

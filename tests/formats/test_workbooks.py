@@ -1,12 +1,18 @@
 """What only a workbook can hold."""
 
 import io
+import re
 import zipfile
 from datetime import datetime
+from functools import partial
 
 import pytest
+from openpyxl.chart import BarChart
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from services.formats import InputError, Source, read_cohort, template_workbook
+from services.formats.grids.sheet_xml import SheetReader
+from services.formats.reading import Log, Origin
 from solver_core import solve
 from tests.formats.samples import lists, offers, ranking, refusal, saved, warned, workbook
 
@@ -90,6 +96,36 @@ def test_sheets_are_known_by_their_headings_whatever_their_names():
 def test_a_workbook_given_by_role_yields_the_sheet_of_that_name():
     source = saved(book_of())
     assert lists(read_cohort(students=source, projects=source)) == {"7": "P1 P2", "8": "P2"}
+
+
+def test_cells_as_other_programs_write_them():
+    rows = (
+        b'<row><c t="inlineStr"><is><t>Student</t></is></c><c/><c t="str"><f>A9</f><v>Choice 1</v></c></row>'
+        b'<row r="5"><c t="inlineStr"><is><r><t>An</t></r><r><t>n_x000D_</t></r><rPh><t>an</t></rPh></is></c>'
+        b'<c r="C5" t="inlineStr"><is><t>P2</t></is></c></row>'
+        b'<row><c><v>1.2E3</v></c><c r="C6" t="str"><f>""</f><v></v></c></row>'
+    )
+
+    def with_rows(rows):
+        change = partial(re.sub, rb"(?<=<sheetData>).*(?=</sheetData>)", rows)
+        return [rewritten(saved(book_of()), "sheet1.xml", change)]
+
+    assert lists(read_cohort(with_rows(rows))) == {"Ann": "P2", "1200": ""}
+    spoilt = with_rows(rows.replace(b't="str"><f>""</f><v>', b't="e"><v>#REF!'))
+    assert 'row 6, column C ("Choice 1"): the cell holds the spreadsheet error #REF!' in refusal(read_cohort, spoilt)
+
+
+def test_texts_that_cells_share():
+    shared = b'<sst xmlns="%s"><si><t>P1</t></si><si><r><t>P</t></r><r><t>2</t></r></si></sst>' % SHEET_MAIN_NS.encode()
+    sheet = b'<sheet xmlns="%s"><row r="2"><c t="s"><v>1</v></c><c t="s"><v>0</v></c></row></sheet>'
+    rows = SheetReader(workbook({}), shared).rows(sheet % SHEET_MAIN_NS.encode(), Origin("book", "/files", Log()))
+    assert list(rows) == [(2, ["P2", "P1"])]
+
+
+def test_a_chart_on_its_own_sheet_is_passed_over():
+    book = book_of()
+    book.create_chartsheet("Chart").add_chart(BarChart())
+    assert lists(read_cohort([saved(book)])) == {"7": "P1 P2", "8": "P2"}
 
 
 def test_a_wrong_declared_size_cuts_no_rows():

@@ -1,20 +1,16 @@
-"""Rows of text from the sheets of an .xlsx workbook, as the person who saved it saw them."""
+"""Rows of text from the sheets of an .xlsx workbook."""
 
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import repeat
 from typing import Any
 
-from services.formats.cells import UNCOMPUTED_FORMULA, visible
-from services.formats.grids.grid import Grid, Row, trimmed
+from services.formats.grids.grid import Grid, Row
 from services.formats.reading import InputError, Origin, quoted
 
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
-_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -36,60 +32,34 @@ def workbook_grids(data: bytes, origin: Origin) -> list[Grid]:
 
 
 def _sheets(data: bytes, archive: zipfile.ZipFile, book_origin: Origin) -> Iterator[Grid]:
-    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.styles.stylesheet import apply_stylesheet
+    from openpyxl.xml.constants import SHARED_STRINGS
 
-    book: Any = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    with_formulas: Any = None
+    from services.formats.grids.sheet_xml import SheetReader
+
+    package: Any = ExcelReader(io.BytesIO(data), keep_links=False)
+    package.read_manifest()
+    package.read_workbook()
+    apply_stylesheet(archive, package.wb)
+    shared = package.package.find(SHARED_STRINGS)
+    reader = SheetReader(package.wb, archive.read(shared.PartName[1:]) if shared else b"")
     parts_read = set()
-    for sheet in book.worksheets:
-        origin = book_origin.at(f"sheet {quoted(sheet.title)}")
-        if sheet.sheet_state != "visible":
+    for sheet, part in package.parser.find_sheets():
+        origin = book_origin.at(f"sheet {quoted(sheet.name)}")
+        if not part.Type.endswith("/worksheet"):
+            continue
+        if sheet.state != "visible":
             origin.warn("sheet_skipped", "A sheet was not read.", "it is hidden")
             continue
-        if sheet._worksheet_path in parts_read:
+        if part.target in parts_read:
             origin.refuse("the workbook is damaged: two sheets share their content")
-        parts_read.add(sheet._worksheet_path)
-        xml = archive.read(sheet._worksheet_path)
-        formulas = None
-        if _FORMULA.search(xml):
-            with_formulas = with_formulas or load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            formulas = with_formulas[sheet.title]
-        rows = list(_rows(sheet, formulas, origin))
+        parts_read.add(part.target)
+        xml = archive.read(part.target)
+        rows = list(reader.rows(xml, origin))
         _fill_merged(rows, xml, origin)
         if rows:
-            yield Grid(origin, sheet.title, rows, is_sheet=True)
-
-
-def _rows(sheet: Any, formulas: Any, origin: Origin) -> Iterator[Row]:
-    # The size that a sheet declares is often wrong, and openpyxl would cut the rows to it.
-    for view in filter(None, (sheet, formulas)):
-        view.reset_dimensions()
-    as_typed = formulas.iter_rows() if formulas else repeat(())
-    for number, (row, typed) in enumerate(zip(sheet.iter_rows(), as_typed, strict=False), 1):
-        origin.log.count_cells(len(row) or 1, origin)
-        # Any number of cells can point at one long text.
-        origin.log.count_letters(sum(len(cell.value) for cell in row if isinstance(cell.value, str)), origin)
-        cells = [_shown(cell) for cell in row]
-        for column, cell in enumerate(typed):
-            if cell.data_type == "f" and row[column].value is None and row[column].data_type == "n":
-                cells[column] = UNCOMPUTED_FORMULA
-        if trimmed(cells):
-            yield number, cells
-
-
-def _shown(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return visible(_ESCAPED.sub(lambda code: chr(int(code[1], 16)), value)).replace("\r", "").strip()
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    style = cell.number_format or ""
-    if style.endswith("%"):
-        return f"{value * 100:.15g}%"
-    text = f"{value:.15g}" if isinstance(value, float) else str(value)
-    return text.zfill(len(style)) if text.isdigit() and not style.strip("0") else text
+            yield Grid(origin, sheet.name, rows, is_sheet=True)
 
 
 def _fill_merged(rows: list[Row], xml: bytes, origin: Origin) -> None:
