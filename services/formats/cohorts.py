@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from services.formats.assembly.choices import holds_lists
 from services.formats.assembly.draft import Draft
+from services.formats.assembly.merit import warn_of_unread_merit
 from services.formats.assembly.offers import offer_the_lecturers, read_lecturers, read_projects, warn_of_unread_capacity
 from services.formats.assembly.rankings import read_rankings, read_rankings_beside
 from services.formats.assembly.roles import ROLES, role_of_name, sort_offers, sort_opinions, table_of
@@ -211,6 +212,9 @@ def _read_tables(tables: dict[str, Table], loose: list[Table], draft: Draft) -> 
     draft.log.stop_if_faulty()
     if not draft.ranking and not any("preferences" in lecturer for lecturer in draft.lecturers.entries.values()):
         draft.log.notes.append("No ranking of the students was found, so lecturers are indifferent among applicants.")
+        for role in ("roster", "students"):
+            if role in tables:
+                warn_of_unread_merit(tables[role])
     if draft.matrix and not draft.matrix_was_needed:
         draft.log.notes.append(f"No table needed to be told that its numbers are {draft.matrix}.")
 

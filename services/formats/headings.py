@@ -22,7 +22,7 @@ _ROLE = "(?:(?:main|primary|lead|first|1 st|principal|academic|project|thesis) ?
 _EMAIL = "(?:e ?)?mail(?: ?(?:address|adresse|id))?"
 _CAMPUS = "(?:university|uni|college|school|campus|institutional)"
 _CHOICE = (
-    "(?:choices?|preferences?|preferred|pref|option|pick|priority|rank(?:ed|ing)?|wish|selection|favou?rite"
+    "(?:choices?|preferences?|preferred|pref|option|pick|priority|rank(?:ed|ing)?|wish|selection|favou?rite|tier"
     "|wahl|wunsch|prioritat|choix|v(?:oe|œ)u|opcion|preferencia|scelta|keuze)"
 )
 _PLACES = (
@@ -63,8 +63,8 @@ _RULES = [
         ("lecturer_name", f"{_ROLE}{LECTURER} ?(full )?name|name {LECTURER}"),
         ("lecturer_email", f"{_ROLE}{LECTURER} ?{_EMAIL}"),
         ("lecturer", f"{_ROLE}{LECTURER}( 1)?|(offered|proposed|supervised) by"),
-        ("lecturer", f"proposer|tutor|academic|pi|principal investigator|{PROJECT} (lead(er)?|owner)"),
-        ("lecturer", "faculty( name)?"),
+        ("lecturer", f"proposer|tutor|academic|pi|principal investigator|{PROJECT} (lead(er)?|owner|guide|host)"),
+        ("lecturer", "faculty( name)?|owner|guide|host|conven[eo]r"),
         ("id", "id( ?(number|no))?|identifier|code|ref|reference"),
         ("username", "user ?(name|id)|login|initials"),
         ("serial", "no|nr|num|number|s ?no|sr no|index|row"),
@@ -85,7 +85,8 @@ _RULES = [
             "grade",
             rf"(\w+ )?(overall|final|weighted|cumulative|total) (\w+ )?{_GRADE}|(\w+ )?(average|[cs]?gpa)( \w+)?",
         ),
-        ("grade", rf"(\w+ ){{0,3}}{_GRADE}( \w+){{0,3}}"),
+        ("grade", rf"(?!grade level)(\w+ ){{0,3}}{_GRADE}( \w+){{0,3}}"),
+        ("grade", r"percentile( rank)?|(exam|degree|overall|year \d) results?|(degree )?classification|degree class"),
         ("list", r"(.* )?(preferences|prefs|choices|rankings|ranked|preference list|rank .*|in order.*)( .*)?"),
         ("list", r"(.* )?(drag|sort|arrange|reorder|order|prioriti[sz]e) .*"),
         ("list", f"preferred ({PROJECT}|{STUDENT})"),
@@ -109,6 +110,8 @@ _NUMBER_BEFORE = re.compile(rf"(?:.* )?{_NUMBER} (?:choice|preference|priority|w
 _NUMBER_ALONE = re.compile(r"(?:(?:c|ch|p|r) )?(\d{1,6})(?: 0)?")
 _ABOUT_CHOICES = re.compile(rf"{_CHOICE}|{PROJECT}|{STUDENT}")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_NOT_WANTED = re.compile(r"\b(avoid|exclu[ds]|veto|unacceptable|unwanted|reject|not want|previous|past\b|completed)")
+_RESERVE = re.compile(rf"(reserve|back ?up|fall ?back|alternat(iv)?e|insurance|last)( {_CHOICE})?( {PROJECT})?")
 _GRID_ROW = re.compile(r"\[(.+)\]$")
 _BEST = r"(?:is |are |means |being )?(?:the )?(?:best|better|top|first|highest|most)"
 _SAYS_RANKS = re.compile(rf"\b(?:1|low(?:er|est)?) {_BEST}|\branks\b")
@@ -154,6 +157,8 @@ def _plain(text: str) -> str:
 
 def _place(plain: str) -> int | None:
     """The position in a list that the words name. "If not your first choice, your second?" is the second."""
+    if _NOT_WANTED.search(plain) and not re.search(rf"\b{_CHOICE}\b", plain):
+        return None
     if _ABOUT_CHOICES.search(plain) or _ORDINAL_WORD.fullmatch(plain):
         places = [int(found[len(_ORDINALS) + 1] or found.lastindex or 0) for found in _ORDINAL_WORD.finditer(plain)]
         if places and not re.search(r"\btop (choices|projects|preferences)", plain):
@@ -176,6 +181,11 @@ def place_in_words(cell: str) -> int | None:
 def mentions_a_choice(heading: str) -> bool:
     """As "Choice", "Preference B" or "Option III" do, which give no number."""
     return bool(re.fullmatch(rf"(?:{PROJECT} )?(?:{_CHOICE}|{PROJECT})(?: [a-z]| [ivx]+)?", _plain(heading[:60])))
+
+
+def is_a_reserve(heading: str) -> bool:
+    """As "Reserve" and "Backup choice" are, which come after the numbered choices."""
+    return bool(_RESERVE.fullmatch(_plain(_ASIDE.sub(" ", heading[:100]))))
 
 
 def stated_scale(heading: str) -> Scale | None:

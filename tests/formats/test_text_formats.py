@@ -3,7 +3,7 @@
 import pytest
 
 from services.formats import Source, read_cohort
-from tests.formats.samples import EXAMPLES, lists, offers, on_disk, refusal, text_file
+from tests.formats.samples import EXAMPLES, lists, offers, on_disk, refusal, text_file, warned
 
 GLASGOW = "3 2 1\n1 (1 2)\n2 2 1\n3\n1 1 1\n2 2 1\n1 2 3 (1 2)\n"
 COOPER = "3 2 1\n1: (1 2)\n2: 2 1\n3:\n1: 0: 1: 1\n2: 0: 2: 1\n1: 0: 1: 2: 3 (1 2)\n\nparameters\nskew: 5.0\n"
@@ -43,6 +43,19 @@ def test_one_file(text, encoding):
 )  # fmt: skip
 def test_one_file_refused(text, message):
     assert message in refusal(read_cohort, [text_file("instance.txt", text)])
+
+
+def test_coopers_targets_are_not_taken_for_students():
+    assert warned(read_cohort([text_file("instance.txt", COOPER)])) == {"no_choices"}
+
+
+def test_coopers_file_with_no_lecturers():
+    text = "2 2\n1: (1 2)\n2: 2\n1: 0: 1: \n2: 0: 2: 2 1\n\nparameters\n"
+    reading = read_cohort([text_file("instance.txt", text)])
+    assert (lists(reading), lists(reading, "lecturers")) == ({"1": "1=2", "2": "2"}, {"1": "", "2": "2 1"})
+    assert offers(reading) == {"1": ("1", 1), "2": ("2", 2)}
+    assert "lower quota of 1" in refusal(read_cohort, [text_file("instance.txt", text.replace("2: 0", "2: 1"))])
+    assert "give three counts" in refusal(read_cohort, [text_file("instance.txt", "1 1\n1 1\n1 1 1\n")])
 
 
 def test_the_papers_cohort_as_text_and_as_json():

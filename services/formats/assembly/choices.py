@@ -2,7 +2,7 @@
 
 import re
 
-from services.formats.headings import mentions_a_choice
+from services.formats.headings import is_a_reserve, mentions_a_choice
 from services.formats.reading import Preferences, quoted
 from services.formats.tables.identities import read_cell
 from services.formats.tables.lists import CellReader, tidy
@@ -34,6 +34,7 @@ class Choices:
         self.places = self._places("place", "numbered")
         self.whole_list: int | None = None
         self._add_unnumbered()
+        self._add_reserves()
         if not self.places:
             self._find_list()
         table.used.update(column for columns in self.places for column in columns)
@@ -70,6 +71,12 @@ class Choices:
         places = [[column] for column in columns if self._fits(column)]
         if self.places or len(places) > 1:
             self.places[:0] = places
+
+    def _add_reserves(self) -> None:
+        if self.places:
+            last = max(map(max, self.places))
+            later = (column for column in self.table.unused() if column > last)
+            self.places += [[one] for one in later if is_a_reserve(self.table.headings[one]) and self._fits(one)]
 
     def _choice_columns(self, columns: list[int]) -> list[int]:
         """Leave out "Why is this your first choice?", but not a choice column that is full of mistakes."""
@@ -110,7 +117,7 @@ class Choices:
             table.remarks.append(f"{len(self.places)} choices, from {first} to {last}")
 
     def unread(self) -> list[int]:
-        """Call this last: a column such as "Reserve" may have been meant as a choice."""
+        """Call this last: a column such as "Also" may have been meant as a choice."""
         kinds = ("", "list", "choice", "project", "student", "numbered", "place")
         columns = (column for column in self.table.unused() if self.table.meanings[column].kind in kinds)
         return list(filter(self._fits, columns))

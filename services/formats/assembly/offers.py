@@ -1,5 +1,6 @@
 """The tables of projects and of lecturers: who offers what, and with how many places."""
 
+import re
 from collections.abc import Sequence
 
 from services.formats.assembly.draft import Draft
@@ -10,6 +11,7 @@ from services.formats.tables.registers import Register
 from services.formats.tables.table import Table, mostly
 
 _DEFAULT_CAPACITY = {"project": "1", "lecturer": "the sum of their projects'"}
+_BETWEEN_NAMES = re.compile(r"[/&+;,]| and ")
 _NO_LIMIT = ("no limit", "unlimited", "any", "inf", "∞")
 
 
@@ -53,8 +55,12 @@ def offer_the_lecturers(table: Table, draft: Draft) -> None:
 
 
 def _lecturers_of(table: Table, ids: list[str], owners: Identities, draft: Draft) -> list[str]:
+    if owners and draft.lecturers:
+        return owners.refer(draft.lecturers)
     if owners:
-        return owners.refer(draft.lecturers) if draft.lecturers else owners.define(draft.lecturers)
+        lecturers = owners.define(draft.lecturers)
+        _warn_of_teams(table, draft.lecturers)
+        return lecturers
     if draft.lecturers:
         if all(project in draft.lecturers.entries for project in ids):
             return ids
@@ -63,6 +69,14 @@ def _lecturers_of(table: Table, ids: list[str], owners: Identities, draft: Draft
     for project in ids:
         draft.lecturers.add(project, str(draft.projects.entries[project].get("name", "")))
     return ids
+
+
+def _warn_of_teams(table: Table, lecturers: Register) -> None:
+    for lecturer in lecturers.entries:
+        members = _BETWEEN_NAMES.split(lecturer)
+        if len(members) > 1 and any(lecturers.exactly(member.strip()) for member in members):
+            message = "Joint supervisors count as one more lecturer, with a load apart. Name one of them to avoid that."
+            table.origin.warn("joint_lecturers", message, quoted(lecturer))
 
 
 def _refuse_minimum(table: Table) -> None:
@@ -121,6 +135,10 @@ def _counts_students(table: Table, column: int) -> bool:
 def warn_of_unread_capacity(table: Table, register: Register) -> None:
     """Call this last. With no capacity read, a column of small numbers may be one under a heading we don't know."""
     if any("capacity" in entry for entry in register.entries.values()):
+        for column in table.all_of("capacity", "lecturer_capacity"):
+            if column not in table.used and table.holds_numbers(column):
+                message = 'A second column of capacities was not read. Head a lecturer\'s "Lecturer capacity".'
+                table.origin.warn("unread_capacity", message, table.named(column))
         return
     for column in table.unused():
         small = mostly((number(cell) or -1) in range(1000) for cell in table.sample(column))

@@ -5,7 +5,8 @@ import re
 from services.formats.assembly.choices import Choices
 from services.formats.assembly.draft import Draft
 from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
-from services.formats.assembly.students import has_pairs, read_merit, take_merit
+from services.formats.assembly.merit import read_merit, take_merit
+from services.formats.assembly.students import has_pairs
 from services.formats.cells import amount
 from services.formats.headings import LECTURER, PROJECT
 from services.formats.tables.identities import Identities, naming, read_cell

@@ -1,20 +1,17 @@
-"""The students' tables: who they are, what they prefer, and a rank or grade that all lecturers share."""
+"""The students' tables: who they are and what they prefer."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from services.formats.assembly.choices import Choices
 from services.formats.assembly.draft import Draft
-from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, in_order, is_matrix, paired_lists
-from services.formats.cells import amount, identifier, is_nothing
-from services.formats.headings import LECTURER, may_be_a_person, stated_scale
+from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, is_matrix, paired_lists
+from services.formats.assembly.merit import read_merit, take_merit
+from services.formats.cells import identifier
+from services.formats.headings import LECTURER, may_be_a_person
 from services.formats.reading import Preferences, counted, quoted
 from services.formats.tables.identities import Identities, naming
 from services.formats.tables.table import Table, mostly
-
-# A+, A, A-, or a scale in bands such as A1 to A5, B1 to B3.
-_LETTER_GRADE = re.compile(r"([A-HU]) ?([-+*−]?|[1-9])", re.IGNORECASE)
-_LETTER_STEPS = {"*": 0, "+": 0, "": 1, "-": 2, "−": 2}
 
 
 def has_pairs(table: Table, *nouns: str) -> bool:
@@ -130,60 +127,3 @@ def _read_sideways(table: Table, draft: Draft) -> dict[str, Preferences]:
     table.remarks.append("the rows are projects and the columns students")
     matrix = Matrix(table, columns, draft, judge="student", noun="student")
     return matrix.by_column(identities.blank_superseded(projects))
-
-
-def take_merit(table: Table) -> int | None:
-    """A quiz adds columns such as "Score" with one value for everybody, and a long question may mention "points"."""
-
-    def ranks_anyone(column: int) -> bool:
-        is_prose = len(table.headings[column].split()) > 3 and mostly(len(cell) > 9 for cell in table.sample(column))
-        is_a_quiz = bool(table.all_of("time", "started")) and len(set(table.columns[column])) == 1
-        return not (is_prose or is_a_quiz)
-
-    column = table.take("rank", sole="the rank that all lecturers share", only=ranks_anyone)
-    if column is None:
-        return table.take("grade", sole="the grade that ranks the students", only=ranks_anyone)
-    return column
-
-
-def read_merit(table: Table, column: int | None, rows: Iterable[tuple[str, int]], draft: Draft) -> None:
-    """Make the column the ranking of every lecturer who gives none. A student with a blank is left out of it."""
-    if column is None:
-        return
-    if draft.ranking:
-        table.origin.refuse(f"{table.named(column)} ranks the students, and so does another table. Remove one of them")
-    keys, direction = _merit_keys(table, column)
-    of_student: dict[str, float] = {}
-    for student, row in rows:
-        key = keys.get(table.columns[column][row])
-        if student and key is not None and of_student.setdefault(student, key) != key:
-            table.at(row, column).fault(f"an earlier row gives {quoted(student)} another value")
-    draft.ranking = in_order((key, student) for student, key in of_student.items())
-    table.remarks.append(
-        f"{table.named(column)} ranks the students for every lecturer who gives no ranking, {direction}"
-    )
-
-
-def _merit_keys(table: Table, column: int) -> tuple[dict[str, float], str]:
-    cells = table.columns[column]
-    if mostly(bool(_LETTER_GRADE.fullmatch(cell)) for cell in table.sample(column)):
-        letters = {cell: found for cell in set(cells) if (found := _LETTER_GRADE.fullmatch(cell))}
-        for row, cell in enumerate(cells):
-            if cell not in letters and not is_nothing(cell):
-                table.at(row, column).fault(f"{quoted(cell)} is not a letter grade like the others")
-        steps = {
-            cell: int(found[2]) if found[2].isdigit() else _LETTER_STEPS[found[2]] for cell, found in letters.items()
-        }
-        return {cell: 10.0 * ord(found[1].upper()) + steps[cell] for cell, found in letters.items()}, "A first"
-    values = table.numbers([column])
-    stated = stated_scale(table.headings[column])
-    if stated == "ranks" or (not stated and table.meanings[column].kind == "rank"):
-        return values, "lowest first"
-    if (
-        not stated
-        and "gpa" not in table.headings[column].lower()
-        and all(1 <= (amount(cell) or 0) <= 6 for cell in values)
-    ):
-        message = 'Higher grades were taken to be better. If 1 is the best grade, head the column "Grade (1 is best)".'
-        table.origin.warn("grade_direction", message, table.named(column))
-    return {cell: -value for cell, value in values.items()}, "highest first"

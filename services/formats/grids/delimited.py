@@ -12,6 +12,8 @@ from services.formats.headings import header_score, is_surely_a_header
 from services.formats.reading import Origin
 
 _DELIMITERS = "\t;,|"
+# Exports write ="007" so that a spreadsheet keeps the zeros.
+_FORCED_TEXT = re.compile(r'(?<![^\n\t;,|])(?:="(\w+)"|"=""(\w+)""")(?![^\n\t;,|])')
 _SAMPLE_ROWS = 40
 _SAMPLE_LETTERS = 200_000
 # A lecturer's whole ranking may stand in one cell. The csv module has only this process-wide setting.
@@ -27,6 +29,7 @@ def delimited_grid(text: str, name: str, origin: Origin) -> Grid:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:_SAMPLE_LETTERS], candidate))
     origin.log.count_cells(text.count("\n"), origin)
     text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    text = _FORCED_TEXT.sub(r"\1\2", text) if '="' in text else text
     rows: list[Row] = []
     number = 0
     try:

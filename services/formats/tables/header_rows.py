@@ -12,6 +12,10 @@ from services.formats.tables.table import Table, mostly
 
 _HEADER_WITHIN = 30
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)
+_ABOUT_THE_COLUMNS = re.compile(r"capacity|places|seats|quota|max(imum|\.)? (no\.? of )?students", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"[#*†]+ \D|(notes?|source|n\.?b\.?):|(exported|generated|printed) (on|by|at|from) ", re.IGNORECASE
+)
 _SAYS_WHO = ("student", "student_id", "student_name", "student_email", "username", "name", "family_name", "email")
 
 
@@ -41,13 +45,20 @@ def _data_rows(grid: Grid, headings: list[str], rows: Sequence[Row]) -> list[Row
         if cells == headings or first.startswith('{"ImportId"'):
             continue
         is_abandoned = is_form and all(cells[column] in ("", "anonymous") for column in answers if column < len(cells))
-        is_a_total = _TOTAL.fullmatch(first) and all(cell in ("", first) or number(cell) is not None for cell in cells)
-        if is_abandoned or is_a_total:
-            message = "A row was not read, being a total or a response that was left empty."
+        if is_abandoned or _is_no_entry(first, cells):
+            message = "A row was not read, being a total, a note or a response that was left empty."
             grid.origin.at(f"row {row_number}").warn("row_skipped", message, quoted(one_line(" ".join(cells))))
         else:
             kept.append((row_number, cells))
     return kept
+
+
+def _is_no_entry(first: str, cells: list[str]) -> bool:
+    """A footnote, a row of totals, or the capacities of a matrix's columns."""
+    if first == cells[-1] and _FOOTNOTE.match(first):
+        return True
+    is_labelled = _TOTAL.fullmatch(first) or (len(cells) > 2 and _ABOUT_THE_COLUMNS.fullmatch(first))
+    return bool(is_labelled) and all(cell in ("", first) or number(cell) is not None for cell in cells)
 
 
 def _header_position(rows: Sequence[Row]) -> int | None:

@@ -6,7 +6,9 @@ from services.formats.cells import is_nothing, number
 from services.formats.reading import Preferences, quoted
 from services.formats.tables.registers import Register
 
-_SEPARATOR = re.compile(r"([,;|\n>=/()\[\]])")
+_SEPARATOR = re.compile(r"([,;|\n>→=/~()\[\]{}])")
+# What each mark between two ids of a list stands for, the strongest first.
+_GAPS = {">": ">", "→": ">", "=": "=", "/": "=", "~": "=", ";": ";", "|": "|", ",": ",", "\n": "\n", "(": ""}
 _BETWEEN_CODES = re.compile(r"[\s:]+")
 _BETWEEN_TIED_CODES = re.compile(r"\b(?:and|or)\b|[\s:&+]")
 _ITEM_NUMBER = re.compile(r"(?<![^\s,;])(\d{1,4})[.)] ")
@@ -38,13 +40,15 @@ class CellReader:
 
     def names_any(self, cell: str) -> bool:
         try:
-            return bool(self.ties(cell, ordered=">" in cell or cell.startswith(("1. ", "1) "))))
+            return bool(self.ties(cell, ordered=">" in cell or "→" in cell or cell.startswith(("1. ", "1) "))))
         except UnreadableCell:
             return any(self.register.exactly(piece.strip(" '\"")) for piece in _SEPARATOR.split(cell))
 
     def ties(self, cell: str, *, ordered: bool) -> list[list[str]]:
         """The ties of the cell, best first: one at most, unless `ordered`. Sets `doubts` for this cell."""
         self.doubts = []
+        if ordered and "->" in cell and self.register.exactly(cell) is None:
+            cell = cell.replace("->", ">")
         if ordered and self.lists_are_bracketed:
             cell = _QUOTE_AROUND_AN_ITEM.sub("", cell[1:-1])
         if (identity := self.register.exactly(cell)) is not None:
@@ -53,6 +57,8 @@ class CellReader:
             return []
         if plain := self._plain_list(cell):
             return [[identity] for identity in plain] if ordered else [plain]
+        if not ordered and cell.strip("=") != cell and self.register.exactly(cell.strip("= ")):
+            raise UnreadableCell(f"{quoted(cell)} does not say what it is tied with. Put the whole tie in one cell")
         if not ordered and (identity := self._find(cell)) is not None:
             return [[identity]]
         unknown = cell
@@ -63,7 +69,7 @@ class CellReader:
                 return self._grouped(tokens, cell, ordered)
         item_numbers = list(map(int, _ITEM_NUMBER.findall(cell))) if ordered else []
         if item_numbers and item_numbers == list(range(1, len(item_numbers) + 1)):
-            tokens, unknown = self._tokens(_ITEM_NUMBER.sub(";", cell), self._reaches[-1], ordered)
+            tokens, unknown = self._tokens(_ITEM_NUMBER.sub(">", cell), self._reaches[-1], ordered)
             if not unknown:
                 return self._grouped(tokens, cell, ordered)
         if not ordered and (identity := self.register.by_leading_id(cell)) is not None:
@@ -135,33 +141,52 @@ class CellReader:
 
     def _grouped(self, tokens: list[str | list[str]], cell: str, ordered: bool) -> list[list[str]]:
         if not ordered:
-            if ">" in tokens:
+            if ">" in tokens or "→" in tokens:
                 raise UnreadableCell(
                     f"{quoted(cell)} is an order, but the {self.register.noun}s of one choice are tied"
                 )
             tie = [identity for token in tokens if isinstance(token, list) for identity in token]
             return [tie] if tie else []
-        ties: list[list[str]] = []
-        bracketed = joined = False
-        for token in tokens:
-            if isinstance(token, list):
-                for identity in token:
-                    if ties and (bracketed or joined):
-                        ties[-1].append(identity)
-                    else:
-                        ties.append([identity])
-                    joined = False
-            elif token in "()[]":
-                if bracketed == (token in "(["):
-                    raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
-                bracketed = not bracketed
-                ties.extend([[]] if bracketed else [])
-            else:
-                joined = token in "=/"
-        if bracketed:
-            raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
-        if len(ties) == 1 and cell[0] == "[" and len(ties[0]) > 1:
-            raise UnreadableCell(
-                f"{quoted(cell)} may be a list or a tie. Remove the brackets, or use round ones for a tie"
-            )
-        return list(filter(None, ties))
+        return _in_order(tokens, cell)
+
+
+def _in_order(tokens: list[str | list[str]], cell: str) -> list[list[str]]:
+    """In "P1, P2 > P3" the comma can only be a tie. In "P1, P2; P3" it may be a tie or a slip."""
+    items = _with_gaps(tokens, cell)
+    steps = {gap for gap, _ in items} - {"", "="}
+    if ">" not in steps and len(steps) > 1:
+        raise UnreadableCell(
+            f"{quoted(cell)} mixes separators, so its ties are unclear. Use one between choices, and = within a tie"
+        )
+    ties: list[list[str]] = []
+    for gap, identity in items:
+        if ties and (gap == "=" or (">" in steps and gap not in (">", ""))):
+            ties[-1].append(identity)
+        else:
+            ties.append([identity])
+    if len(ties) == 1 and cell[0] == "[" and len(ties[0]) > 1:
+        raise UnreadableCell(f"{quoted(cell)} may be a list or a tie. Remove the brackets, or use round ones for a tie")
+    return ties
+
+
+def _with_gaps(tokens: list[str | list[str]], cell: str) -> list[tuple[str, str]]:
+    """Each id with the strongest mark before it: "=" within a tie, and "" at the start or beside a bare bracket."""
+    items: list[tuple[str, str]] = []
+    marks: set[str] = set()
+    bracketed = False
+    for token in tokens:
+        if isinstance(token, list):
+            for identity in token:
+                gap = next((_GAPS[mark] for mark in _GAPS if mark in marks), " ")
+                items.append(("" if not items else "=" if bracketed and "(" not in marks else gap, identity))
+                marks = set()
+        elif token in "()[]{}":
+            if bracketed == (token in "([{"):
+                raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
+            bracketed = not bracketed
+            marks.add("(")
+        else:
+            marks.add(token)
+    if bracketed:
+        raise UnreadableCell(f"the brackets of {quoted(cell)} do not pair up")
+    return items

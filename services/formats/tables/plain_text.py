@@ -8,7 +8,7 @@ from services.formats.grids.grid import Grid, Row
 from services.formats.reading import Origin, counted
 from services.formats.tables.table import Table
 
-_COUNTS = re.compile(r"\d{1,9}\s+\d{1,9}\s+\d{1,9}")
+_COUNTS = re.compile(r"\d{1,9}(\s+\d{1,9}){1,2}")
 _COMMENT = re.compile(r"(?:^|(?<=\s))(?:#|//)(?!\d).*")
 _COUNTS_WITHIN = 4000
 _FIELD_END = re.compile(r"\s*:\s*|\s+")
@@ -21,6 +21,10 @@ _HEADINGS_WITH_QUOTAS = {
     "students": _HEADINGS["students"],
     "projects": ["Project", "Lower quota", "Capacity", "Lecturer"],
     "lecturers": ["Lecturer", "Lower quota", "Target", "Capacity", "Preferences"],
+}
+_HEADINGS_WITH_NO_LECTURERS = {
+    "students": _HEADINGS["students"],
+    "projects": ["Project", "Lower quota", "Capacity", "Preferences"],
 }
 
 
@@ -40,24 +44,40 @@ def _is_a_title(line: str) -> bool:
 
 
 def counted_tables(text: str, name: str, origin: Origin) -> dict[str, Table]:
-    """A line of three counts, then a line for each student, project and lecturer. Notes may follow a blank line."""
+    """A line of counts, then a line for each student, project and lecturer. Notes may follow a blank line."""
     first, *lines = _lines(text)
-    counts = dict(zip(_HEADINGS, map(int, first[1].split()), strict=True))
+    counts = dict(zip(_HEADINGS, map(int, first[1].split()), strict=False))
     total = sum(counts.values())
     promised = f"line {first[0]} promises " + ", ".join(counted(count, role[:-1]) for role, count in counts.items())
     if len(lines) < total or not all(counts.values()):
         origin.refuse(f"{promised}, but {counted(len(lines), 'line')} follow")
     if len(lines) > total and (lines[total][0] == lines[total - 1][0] + 1 or lines[total][1][0].isdigit()):
         origin.at(f"row {lines[total][0]}").refuse(f"{promised}, and this line is one too many")
-    first_project = lines[counts["students"]][1]
-    with_quotas = ":" in first_project and len(_FIELD_END.split(first_project)) == 4
-    origin.note("Cooper's text format, whose targets are not used" if with_quotas else "Glasgow's text format")
     tables, start = {}, 0
-    for role, headings in (_HEADINGS_WITH_QUOTAS if with_quotas else _HEADINGS).items():
+    for role, headings in _dialect(len(counts), lines[counts["students"]][1], origin).items():
         rows = [(line_number, _fields(line, headings)) for line_number, line in lines[start : start + counts[role]]]
-        tables[role] = _complete_table(Grid(origin, name, rows), headings, f" ({promised})")
+        table = tables[role] = _complete_table(Grid(origin, name, rows), headings, f" ({promised})")
+        table.has_fixed_columns = True
+        table.used.update(column for column, heading in enumerate(headings) if heading == "Target")
         start += counts[role]
     return tables
+
+
+def _dialect(counts: int, first_project: str, origin: Origin) -> dict[str, list[str]]:
+    if counts == 2:
+        # Without colons, "1 2 3" may be a capacity and a student, or two students.
+        if not re.match(r"\w+ ?:\s*\d+ ?:\s*\d+", first_project):
+            origin.refuse(
+                'with two counts on the first line, a project must read "id: lower: upper: students". '
+                "Otherwise give three counts: students, projects and lecturers"
+            )
+        origin.note("Cooper's text format with no lecturers, so each project is its own")
+        return _HEADINGS_WITH_NO_LECTURERS
+    if ":" in first_project and len(_FIELD_END.split(first_project)) == 4:
+        origin.note("Cooper's text format, whose targets are not used")
+        return _HEADINGS_WITH_QUOTAS
+    origin.note("Glasgow's text format")
+    return _HEADINGS
 
 
 def positional_table(grid: Grid, role: str) -> Table | None:

@@ -13,6 +13,7 @@ from services.formats.reading import Log, quoted
 _HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "mx"})
 _PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
 _ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)")
+_DECIMAL = re.compile(r"(\d+)\.(\d+)")
 LONGEST_LABEL = 2000
 _SUGGEST_AMONG = 3000
 _SUGGEST_FOR = 20
@@ -87,6 +88,8 @@ class Register:
         """The reason that `find` gave nothing."""
         if found := self._candidates(text):
             return f"{quoted(text)} fits more than one {self.noun}: {', '.join(map(quoted, found[:5]))}. Use the id"
+        if (parts := _DECIMAL.fullmatch(text)) and all(part in self.entries for part in parts.groups()):
+            return f'there is no {self.noun} {quoted(text)}. If it was a tie, write "{parts[1]} = {parts[2]}"'
         cause = damage(text) or f"there is no {self.noun} {quoted(text)}"
         if len(self._exact) <= _SUGGEST_AMONG and len(self.log.faults) < _SUGGEST_FOR:
             for close in get_close_matches(folded(text[:200]), self._exact, n=1, cutoff=0.75):

@@ -26,6 +26,7 @@ class Table:
         self.headed_width = len(headings)
         self.used: set[int] = set()
         self.remarks: list[str] = []
+        self.has_fixed_columns = False
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -105,7 +106,7 @@ class Table:
         if ignored:
             more = f" and {len(ignored) - 10} more" if len(ignored) > 10 else ""
             self.remarks.append(f"not read: {', '.join(map(self.named, ignored[:10]))}{more}")
-        self.origin.note("; ".join([content, *self.remarks]))
+        self.origin.note(content if self.has_fixed_columns else "; ".join([content, *self.remarks]))
 
 
 def mostly(answers: Iterable[bool]) -> bool:
