@@ -190,6 +190,29 @@ def test_the_history_leads_to_batches_and_jobs_and_deletes_on_confirmation(page,
     expect(page.get_by_role("main")).to_contain_text("There is no such job")
 
 
+def test_a_batch_is_cancelled_and_then_deleted_on_confirmation(page, service):
+    batch = service.http.post("/v1/batches", {"jobs": [lasting(), lasting()]})
+    page.goto(f"/#/batches/{batch['id']}")
+    expect(page.get_by_text("0 of 2 ended")).to_be_visible()
+    button(page, "Cancel the rest").click()
+    expect(page.locator(".figures > div")).to_have_text(["Cancelled2"])
+    expect(column(page, "State")).to_have_text(["Cancelled", "Cancelled"])
+    expect(button(page, "Cancel the rest")).to_be_hidden()
+
+    button(page, "Delete").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Its 2 jobs and all their data will be erased")
+    button(page, "Keep it").click()
+    assert service.http.get(f"/v1/batches/{batch['id']}")["counts"]["cancelled"] == 2
+    button(page, "Delete").click()
+    button(page.get_by_role("dialog"), "Delete").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("History")
+    page.goto(f"/#/batches/{batch['id']}")
+    expect(page.get_by_role("main")).to_contain_text("There is no such batch")
+    for job in batch["job_ids"]:
+        page.goto(f"/#/jobs/{job}")
+        expect(page.get_by_role("main")).to_contain_text("There is no such job")
+
+
 def test_nothing_spills_off_a_narrow_screen(page):
     def assert_fits():
         assert page.evaluate("document.documentElement.scrollWidth") <= 340
