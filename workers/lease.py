@@ -34,6 +34,7 @@ class _Held:
     since: float = field(default_factory=time.monotonic)
     progress: Progress | None = None
     lost: bool = False
+    solving: bool = False
 
 
 class LeaseKeeper:
@@ -58,6 +59,15 @@ class LeaseKeeper:
         finally:
             self._held = _Held()
 
+    @contextmanager
+    def solving(self) -> Iterator[None]:
+        """Only this can overrun. An answer may then wait for the store for as long as it takes."""
+        self._held.solving = True
+        try:
+            yield
+        finally:
+            self._held.solving = False
+
     def report(self, progress: Progress) -> None:
         """The solver's callback."""
         self._held.progress = progress
@@ -77,7 +87,7 @@ class LeaseKeeper:
                 continue
             with suppress(*STORE_ERRORS):
                 held.lost = not self._claims.renew(held.claim, held.progress.to_dict() if held.progress else None)
-                if age > held.claim.job.options["time_limit"] + _OVERRUN_SECONDS and held.claim is self._held.claim:
+                if held.solving and age > held.claim.job.options["time_limit"] + _OVERRUN_SECONDS:
                     self._abandon(held.claim)
 
     def _abandon(self, claim: Claim) -> None:

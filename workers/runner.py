@@ -54,7 +54,8 @@ class Runner:
         facts = {"job": job.id, "batch": job.batch, "attempt": job.attempts}
         logs.info("job started", **facts, students=job.size["students"], pairs=job.size["pairs"])
         try:
-            answer = _solve(claim, lease)
+            with lease.solving():
+                answer = _solve(claim, lease)
         except LeaseLostError:
             event, recorded = "", None
         except ShuttingDownError:
@@ -88,12 +89,12 @@ class Runner:
 
 
 def _solve(claim: Claim, lease: LeaseKeeper) -> Answer:
-    stored = StoredCohort.unpack(claim.packed_cohort)
-    lease.check()
+    stored = StoredCohort.unpack(claim.packed_cohort, lease.check)
     cohort, warnings = Cohort.from_dict(stored.document), stored.warnings
     del stored  # A large cohort's document weighs as much as its solve.
     lease.check()
     result = solve(cohort, on_progress=lease.report, **claim.job.options)
+    lease.check()
     document = result.to_dict()
     document["warnings"] = warnings + document["warnings"]
     data = {"result": pack(jsontext.dumps(document))}

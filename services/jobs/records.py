@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, Self
@@ -51,8 +51,14 @@ class StoredCohort:
         return pack(jsontext.dumps({"document": self.document, "warnings": self.warnings}, sort_keys=True))
 
     @classmethod
-    def unpack(cls, packed: bytes) -> Self:
-        return cls(**json.loads(unpack(packed)))
+    def unpack(cls, packed: bytes, check: Callable[[], None] = lambda: None) -> Self:
+        """`check` is called at every row, and may raise. That also lets other threads run during a long parse."""
+
+        def checked(row: dict[str, Any]) -> dict[str, Any]:
+            check()
+            return row
+
+        return cls(**json.loads(unpack(packed), object_hook=checked))
 
 
 @dataclass(frozen=True)

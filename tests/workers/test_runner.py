@@ -2,6 +2,7 @@
 
 import logging
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,8 +12,9 @@ from services.jobs.store import Submitter
 from services.settings import Settings
 from solver_core import Cohort, Options, solve
 from tests.e2e.cohorts import PAPER_COHORT
+from tests.e2e.harness import eventually
 from tests.jobs.fake import OWNER, FakeStore
-from workers import runner
+from workers import lease, runner
 from workers.runner import Runner
 
 PAPER_JOB = NewJob(StoredCohort(PAPER_COHORT).pack(), None, Cohort.from_dict(PAPER_COHORT).size, Options().to_dict())
@@ -76,6 +78,44 @@ def test_an_answer_is_kept_through_an_outage_of_the_store(fake, monkeypatch):
     job = submit(fake)
     work(fake)
     assert (fake.get(job).status, fake.get(job).attempts) == (Status.SUCCEEDED, 1)
+
+
+def test_an_answer_that_waits_long_for_the_store_has_not_overrun(fake, monkeypatch):
+    succeed, renew, end_slot = fake.claims.succeed, Mock(wraps=fake.claims.renew), Mock()
+
+    def succeed_late(*arguments):
+        monkeypatch.setattr(lease, "_OVERRUN_SECONDS", -Options().time_limit)
+        monkeypatch.setattr(fake.claims, "renew", renew)
+        eventually(lambda: renew.call_count >= 2)
+        return succeed(*arguments)
+
+    monkeypatch.setattr(lease.os, "_exit", end_slot)
+    monkeypatch.setattr(fake.claims, "succeed", succeed_late)
+    job = submit(fake)
+    work(fake)
+    assert (fake.get(job).status, end_slot.called) == (Status.SUCCEEDED, False)
+
+
+def test_a_solver_that_hangs_fails_its_job_and_ends_its_slot(fake, monkeypatch):
+    def hang(cohort, **_):
+        eventually(lambda: end_slot.called)
+        return solve(cohort)
+
+    end_slot = Mock()
+    monkeypatch.setattr(lease.os, "_exit", end_slot)
+    monkeypatch.setattr(lease, "_OVERRUN_SECONDS", -Options().time_limit)
+    monkeypatch.setattr(runner, "solve", hang)
+    # The pretended slot lives on, and must not be ended a second time once the real `os._exit` is back.
+    end_slot.side_effect = lambda _: monkeypatch.setattr(lease, "_OVERRUN_SECONDS", 120)
+    job = submit(fake)
+    work(fake)
+    assert (fake.get(job).status, fake.get(job).error["code"]) == (Status.FAILED, "overran")
+
+
+def test_a_stop_is_seen_in_the_middle_of_unpacking():
+    check = Mock(side_effect=[None, None, lease.ShuttingDownError])
+    with pytest.raises(lease.ShuttingDownError):
+        StoredCohort.unpack(PAPER_JOB.packed_cohort, check)
 
 
 def test_single_jobs_and_batches_take_turns(fake, caplog):
