@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response
 
-from services.api import answers, records
+from services.api import answers, deliveries, records
 from services.api.bodies import json_body
 from services.api.context import answer, origin, owner, service
 from services.api.openapi import Routes
@@ -58,13 +58,4 @@ def delete_batch(batch_id: str) -> Response:
     return records.delete(Batch, batch_id)
 
 
-@blueprint.operation("GET", "/<batch_id>/deliveries", {200: answers.DeliveriesSchema})
-def list_batch_deliveries(batch_id: str) -> Response:
-    """List the attempts to deliver a batch's webhook"""
-    return records.deliveries(Batch, batch_id)
-
-
-@blueprint.operation("POST", "/<batch_id>/deliveries", {202: answers.DeliveriesSchema}, 409)
-def resend_batch_webhook(batch_id: str) -> Response:
-    """Send a batch's webhook again"""
-    return records.send_again(Batch, batch_id)
+deliveries.add_routes(blueprint, Batch)

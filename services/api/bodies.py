@@ -28,8 +28,9 @@ def is_form() -> bool:
 @contextmanager
 def json_body(schema: Schema) -> Iterator[dict[str, Any]]:
     """The validated body. Large ones take turns, once they have arrived, for as long as the block runs."""
-    if not request.is_json:
+    if request.mimetype and not request.is_json:
         raise Problem(415, "Send the body as JSON, with the header `Content-Type: application/json`.")
+    _refuse_compression()
     data = request.get_data(cache=False)
     if len(data) > service().settings.max_body_bytes:
         raise RequestEntityTooLarge
@@ -41,6 +42,7 @@ def json_body(schema: Schema) -> Iterator[dict[str, Any]]:
 def form_body(schema: Schema) -> Iterator[tuple[dict[str, Any], Reading]]:
     """The body that the form stands for, and how its files were read."""
     settings = service().settings
+    _refuse_compression()
     if faults := list(_faults_of_form()):
         raise invalid(faults)
     text = {name: value for name, value in request.form.items() if value.strip()}
@@ -56,6 +58,11 @@ def form_body(schema: Schema) -> Iterator[tuple[dict[str, Any], Reading]]:
         )
         body["cohort"] = reading.document | ({"name": text["name"]} if "name" in text else {})
         yield schemas.load(schema, body, settings), reading
+
+
+def _refuse_compression() -> None:
+    if (request.content_encoding or "").lower() in ("gzip", "deflate", "br", "zstd"):
+        raise Problem(415, "Send the body uncompressed, with no `Content-Encoding`.")
 
 
 def _parse(data: bytes | str, pointer: str) -> Any:

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response
 
-from services.api import answers, records
+from services.api import answers, deliveries, records
 from services.api.bodies import form_body, is_form, json_body
 from services.api.context import answer, origin, owner, service
 from services.api.openapi import JOB_FORM, Routes
@@ -68,13 +68,4 @@ def delete_job(job_id: str) -> Response:
     return records.delete(Job, job_id)
 
 
-@blueprint.operation("GET", "/<job_id>/deliveries", {200: answers.DeliveriesSchema})
-def list_job_deliveries(job_id: str) -> Response:
-    """List the attempts to deliver a job's webhook"""
-    return records.deliveries(Job, job_id)
-
-
-@blueprint.operation("POST", "/<job_id>/deliveries", {202: answers.DeliveriesSchema}, 409)
-def resend_job_webhook(job_id: str) -> Response:
-    """Send a job's webhook again"""
-    return records.send_again(Job, job_id)
+deliveries.add_routes(blueprint, Job)

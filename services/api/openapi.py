@@ -1,6 +1,7 @@
 """Builds the OpenAPI document from the routes and their schemas."""
 
 from collections.abc import Callable, Mapping
+from functools import wraps
 from http import HTTPStatus
 from importlib.metadata import version
 from typing import Any
@@ -12,6 +13,7 @@ from marshmallow import Schema
 from services.api.answers import ProblemSchema
 from services.api.bodies import JSON_FIELDS, MATRIX_KINDS, TABLE_FIELDS
 from services.api.problems import MEDIA_TYPE
+from services.api.queries import refuse_slips
 from services.api.records import LONGEST_IDEMPOTENCY_KEY
 from services.schemas import CohortField
 
@@ -90,6 +92,7 @@ class Routes(Blueprint):  # type: ignore[misc]
         *errors: int,
         query: type[Schema] | None = None,
         body: Mapping[str, Any] | None = None,
+        name: str | None = None,
     ) -> Callable[[View], View]:
         """Add a route and describe it. `errors` are those beyond what its path, query and body imply."""
         path = self.url_prefix + rule
@@ -117,10 +120,17 @@ class Routes(Blueprint):  # type: ignore[misc]
             described["parameters"] = [{"in": "query", "schema": query}, _IDEMPOTENCY_KEY]
         elif query:
             described["parameters"] = [{"in": "query", "schema": query}]
+        known = list(query().fields) if query else []
 
         def add(view: View) -> View:
-            parsed = self.ARGUMENTS_PARSER.use_args(query, location="query")(view) if query else view
-            self.route(rule, methods=[method])(self.doc(operationId=view.__name__, **described)(parsed))
+            parsed: View = self.ARGUMENTS_PARSER.use_args(query, location="query")(view) if query else view
+
+            @wraps(view)
+            def checked(**ids: str) -> Response:
+                refuse_slips(known, strict=bool(body))
+                return parsed(**ids)
+
+            self.route(rule, methods=[method])(self.doc(operationId=name or view.__name__, **described)(checked))
             return view
 
         return add

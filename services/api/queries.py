@@ -1,8 +1,13 @@
 """The query strings of routes."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
+
+from flask import request
 from marshmallow import Schema, fields, validate
 
 from services.jobs.records import Status
+from services.schemas import InvalidRequestError, faults_of
 
 RULES = ("closed", "project_dominated", "lecturer_dominated", "critical_set")
 VIEWS = ("students", "projects", "lecturers", "unassigned")
@@ -10,6 +15,24 @@ VIEWS = ("students", "projects", "lecturers", "unassigned")
 # A larger `limit` is lowered to these, and `next` leads to the rest.
 LONGEST_LIST = 1000
 LONGEST_TRACE_PAGE = 10_000
+
+
+def refuse_slips(known: Collection[str], *, strict: bool) -> None:
+    """Refuse a parameter that would be dropped without a word, and so give an answer to another question.
+
+    Unless `strict`, one that is like none of the `known` passes: browsers and proxies add their own.
+    """
+    messages = {}
+    for name, values in request.args.lists():
+        if name in known:
+            if len(set(values)) > 1:
+                messages[name] = "Must be given only once."
+        elif likely := get_close_matches(name.lower(), known, 1, 0.75):
+            messages[name] = f'Unknown query parameter. Did you mean "{likely[0]}"?'
+        elif strict:
+            messages[name] = "Unknown query parameter. Options go in the body."
+    if messages:
+        raise InvalidRequestError(list(faults_of(messages)))
 
 
 def _limit(default: int, most: int) -> fields.Integer:

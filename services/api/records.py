@@ -7,10 +7,9 @@ from flask import Response, request
 
 from services import logs
 from services.api.context import answer, origin, owner, page_of, service
-from services.api.problems import Problem, invalid
+from services.api.problems import invalid
 from services.api.queries import LONGEST_LIST
-from services.jobs.documents import describe, timestamp
-from services.jobs.outbox import DeliveryLog
+from services.jobs.documents import describe
 from services.jobs.records import Batch, Job, NewJob, StoredCohort
 from services.jobs.store import Submitter
 from services.schemas import resolve_options
@@ -84,29 +83,3 @@ def delete(kind: Kind, record_id: str) -> Response:
     response = Response(status=204)
     del response.headers["Content-Type"]
     return response
-
-
-def deliveries(kind: Kind, record_id: str) -> Response:
-    return answer(_describe_log(service().outbox.log(kind, record_id, owner())))
-
-
-def send_again(kind: Kind, record_id: str) -> Response:
-    outbox = service().outbox
-    record = outbox.log(kind, record_id, owner()).record
-    if record.webhook is None:
-        raise Problem(409, f"This {kind.KIND} was submitted with no webhook.")
-    if not record.has_ended:
-        raise Problem(409, f"This {kind.KIND} has not ended. Its webhook will be sent when it does.")
-    outbox.resend(kind, record_id, owner())
-    return answer(_describe_log(outbox.log(kind, record_id, owner())), 202)
-
-
-def _describe_log(log: DeliveryLog) -> dict[str, Any]:
-    webhook = log.record.webhook
-    return {
-        "url": webhook and webhook.url,
-        "status": webhook and webhook.status,
-        "next_attempt_at": timestamp(log.next_attempt_at),
-        "items": log.attempts,
-        "next": None,
-    }

@@ -1,5 +1,6 @@
 """Bad input, and input past a limit."""
 
+import gzip
 import json
 
 import pytest
@@ -95,8 +96,47 @@ def test_a_bad_query_is_a_422(api, query):
     assert api.faults(api.get(api.solved() + query))
 
 
+@pytest.mark.parametrize(
+    ("path", "pointer", "words"),
+    [
+        ("{job}/trace?studnet=s1", "/studnet", '"student"'),
+        ("{job}/trace?student_id=s1", "/student_id", '"student"'),
+        ("{job}/result?Format=csv", "/Format", '"format"'),
+        ("{job}/trace?student=s1&student=s2", "/student", "only once"),
+        ("/v1/jobs?status=queued&status=running", "/status", "only once"),
+    ],
+)
+def test_a_slip_in_a_query_is_not_dropped_in_silence(api, path, pointer, words):
+    assert words in api.faults(api.get(path.format(job=api.solved())))[pointer]
+
+
+def test_a_read_passes_over_a_foreign_parameter_and_a_plain_repeat(api):
+    url = f"{api.solved()}/trace?student=s8"
+    assert api.get(f"{url}&student=s8&_=17").json == api.get(url).json
+
+
+@pytest.mark.parametrize("query", ["validate-only=true", "dry_run=true", "stability=super"])
+@pytest.mark.parametrize(
+    ("path", "body"), [("jobs", JOB), ("batches", {"jobs": [JOB]}), ("checks", JOB | {"matching": {}})]
+)
+def test_a_submission_with_an_unknown_parameter_stores_nothing(api, path, body, query):
+    assert list(api.faults(api.post(f"/v1/{path}?{query}", json=body))) == ["/" + query.partition("=")[0]]
+    assert api.fake.dump() == {}
+
+
+def test_a_body_of_no_stated_type_is_read_as_json(api):
+    assert api.post("/v1/jobs", data=json.dumps(JOB)).status_code == 202
+
+
+@pytest.mark.parametrize("content_type", ["application/json", "multipart/form-data; boundary=x"])
+def test_a_compressed_body_is_refused_as_such(api, content_type):
+    headers = {"Content-Type": content_type, "Content-Encoding": "gzip"}
+    refusal = api.post("/v1/jobs", data=gzip.compress(json.dumps(JOB).encode()), headers=headers)
+    assert (refusal.status_code, "uncompressed" in refusal.json["detail"]) == (415, True)
+
+
 def test_errors_of_http_are_problem_documents_too(api):
-    responses = [api.get("/v1/nothing"), api.client.put("/v1/jobs"), api.post("/v1/jobs", data="{}")]
+    responses = [api.get("/v1/nothing"), api.client.put("/v1/jobs"), api.post("/v1/jobs", data={"a": "b"})]
     assert [(response.json["status"], response.mimetype) for response in responses] == [
         (status, "application/problem+json") for status in (404, 405, 415)
     ]
