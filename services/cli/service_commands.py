@@ -90,13 +90,18 @@ def keys(data_dir: Path | None) -> None:
     click.get_current_context().meta["data_dir"] = data_dir
 
 
+def _directory_of_keys(settings: Settings, given: Path | None) -> Path | None:
+    """`--data-dir` may stand before the subcommand or after it."""
+    return _directory(settings, given or click.get_current_context().meta["data_dir"])
+
+
 @contextmanager
 def _keys(data_dir: Path | None, *, may_create: bool = False) -> Iterator[tuple["Keys", Settings]]:
     from services.cli.supervisor import launch
     from services.jobs.keys import Keys
 
     with _settings() as settings:
-        directory = _directory(settings, data_dir or click.get_current_context().meta["data_dir"])
+        directory = _directory_of_keys(settings, data_dir)
         if directory and not may_create and not directory.is_dir():
             raise SettingsError(f"There is no data directory {directory}. Give --data-dir or STRONGMATCH_REDIS_URL.")
         with launch.store_for_command(settings, directory) as connection:
@@ -128,7 +133,7 @@ def create(name: str, if_none: bool, data_dir: Path | None, as_json: bool) -> No
     """Create a key. From then on every caller needs one."""
     if not name.isprintable():
         raise click.BadParameter("must be printable text.", param_hint="NAME")
-    with _keys(data_dir, may_create=True) as (stored, _):
+    with _keys(data_dir, may_create=True) as (stored, settings):
         if if_none and stored.exist():
             click.echo("There is a key already, so none was created.", err=True)
             return
@@ -137,7 +142,10 @@ def create(name: str, if_none: bool, data_dir: Path | None, as_json: bool) -> No
         click.echo(json.dumps(_describe(key) | {"key": token, "webhook_secret": key.webhook_secret}))
     else:
         click.echo(f"API key:        {token}\nWebhook secret: {key.webhook_secret}")
-        click.echo(f"Created key {key.id} ({key.name}). Keep the API key now: only its hash is stored.")
+        # A key made in another store than the service's leaves the service open, so say which it was.
+        directory = _directory_of_keys(settings, data_dir)
+        store = directory.absolute() if directory else f"the store at {variable('redis_url')}"
+        click.echo(f"Created key {key.id} ({key.name}) in {store}. Keep the API key now: only its hash is stored.")
 
 
 @keys.command("list")
