@@ -28,7 +28,7 @@ class Roster:
     @cached_property
     def labels(self) -> list[str]:
         """What sentences call each row: the name if there is one, with the id if the name could mean another."""
-        labels = [f"{self.noun} {text}" if text.isdigit() else text for text in self.ids]
+        labels = [f"{self.noun.title()} {text}" if text.isdigit() else text for text in self.ids]
         uses = Counter(self.names.values())
         for row, name in self.names.items():
             unique = uses[name] == 1 and self.rows.get(name, row) == row

@@ -78,5 +78,5 @@ def test_reasons_use_names_and_tell_namesakes_and_numbers_apart():
         "ranking": [1, 2],
     }
     assert (
-        trace_of(document)[0].reason == "project 7 has 1 seat, claimed by Sam (1), whom lecturer 7 ranks above Sam (2)."
+        trace_of(document)[0].reason == "Project 7 has 1 seat, claimed by Sam (1), whom Lecturer 7 ranks above Sam (2)."
     )
