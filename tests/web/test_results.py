@@ -94,6 +94,18 @@ def test_a_search_and_an_open_student_survive_a_reload(page, service):
     expect(rows(page)).to_have_count(result["summary"]["by_choice"]["3"])
 
 
+def test_a_bare_number_says_what_it_stands_for(page, service):
+    cohort = {
+        "students": [{"id": "1", "preferences": ["2"]}],
+        "projects": [{"id": "2", "lecturer": "3"}],
+        "lecturers": [{"id": "3"}],
+    }
+    job_id = open_job(page, service, cohort)
+    expect(page.locator(".loads a")).to_have_text("Lecturer 3")
+    page.goto(f"/#/jobs/{job_id}/students?open=1")
+    expect(page.get_by_role("dialog", name="Student 1").locator(".choices")).to_contain_text("Project 2")
+
+
 def test_a_long_list_of_reasons_prints_in_full(page, service):
     closed = [f"p{number}" for number in range(40)]
     cohort = {"students": [{"id": "a", "preferences": closed}], "projects": [{"id": p, "capacity": 0} for p in closed]}

@@ -2,8 +2,9 @@
 
 const tiesOf = (preferences) => preferences.map((tie) => (Array.isArray(tie) ? tie : [tie]));
 
-function byId(rows, more) {
-  return new Map(rows.map((row) => [row.id, { ...row, label: row.name || row.id, ...more(row) }]));
+function byId(noun, rows, more) {
+  const title = ({ id, name }) => name || (/^\d+$/.test(id) ? `${noun} ${id}` : id);
+  return new Map(rows.map((row) => [row.id, { ...row, label: row.name || row.id, title: title(row), ...more(row) }]));
 }
 
 /** In a cohort with no lecturers, each project stands in as its own. */
@@ -12,16 +13,21 @@ function isOwnLecturer({ id, label, capacity, lecturer }) {
 }
 
 /**
- * `student`, `project` and `lecturer` map ids to rows that each have a `label`. A student has `ties` of projects,
- * and `project` and `choice`, which are null without a place. The others have a `load`.
+ * `student`, `project` and `lecturer` map ids to rows that each have a `label`, and a `title` for where no heading
+ * says what a bare number is. A student has `ties` of projects, and `project` and `choice`, which are null without
+ * a place. The others have a `load`.
  * `summary` is that of the matching or else of the fallback, and null if the job allocated nobody.
  */
 export function join(job, cohort, result) {
   const source = result.matching ? result : result.fallback;
   const matching = new Map(Object.entries(source?.matching ?? {}));
-  const lecturer = byId(cohort.lecturers, () => ({ load: 0 }));
-  const project = byId(cohort.projects, (row) => ({ lecturer: lecturer.get(row.lecturer), load: 0, applicants: 0 }));
-  const student = byId(cohort.students, ({ id, preferences = [] }) => {
+  const lecturer = byId("Lecturer", cohort.lecturers, () => ({ load: 0 }));
+  const project = byId("Project", cohort.projects, (row) => ({
+    lecturer: lecturer.get(row.lecturer),
+    load: 0,
+    applicants: 0,
+  }));
+  const student = byId("Student", cohort.students, ({ id, preferences = [] }) => {
     const ties = tiesOf(preferences).map((tie) => tie.map((choice) => project.get(choice)));
     const given = project.get(matching.get(id)) ?? null;
     return { ties, project: given, choice: given && 1 + ties.findIndex((tie) => tie.includes(given)) };

@@ -5,7 +5,7 @@ import { modal } from "../dialogs.js";
 import { fill, h } from "../dom.js";
 import { badge, failure, loading, notice } from "../parts.js";
 import { jobName, ordinal, STABILITIES } from "../words.js";
-import { named, tabHref } from "./links.js";
+import { tabHref, titled } from "./links.js";
 
 function choices(allocation, student, appeal) {
   const reasons = new Map(appeal.better_choices.map(({ project, reason }) => [project, reason]));
@@ -17,8 +17,8 @@ function choices(allocation, student, appeal) {
       h("span.place", ordinal(place + 1)),
       h(
         "div",
-        h("div.titled", h("strong", named(project)), isGiven && badge("good", "Allocated")),
-        allocation.hasLecturers && h("small.block", project.lecturer.label),
+        h("div.titled", h("strong", titled(project)), isGiven && badge("good", "Allocated")),
+        allocation.hasLecturers && h("small.block", project.lecturer.title),
         reasons.has(project.id) && h("p", reasons.get(project.id)),
       ),
     );
@@ -57,5 +57,5 @@ export function openStudent(allocation, id, signal) {
     }
   }
   load();
-  return modal(student?.label ?? id, body, "drawer");
+  return modal(student?.title ?? id, body, "drawer");
 }

@@ -12,6 +12,9 @@ export function named(row, address) {
   return h("span.named", label, row.label !== row.id && [" ", h("small", { dir: "auto" }, row.id)]);
 }
 
+/** The same, where no heading says what kind of thing it is. */
+export const titled = (row) => (row.name ? named(row) : h("bdi", row.title));
+
 export const studentLink = (student) => named(student, hrefWith({ open: student.id }));
 
 /** `noun` is "project" or "lecturer". */

@@ -44,7 +44,7 @@ function choiceChart({ summary, student }) {
 function loads(allocation) {
   const [noun, tab] = allocation.hasLecturers ? ["lecturer", "lecturers"] : ["project", "projects"];
   const rows = largestFirst(allocation[noun]);
-  const item = (row) => h("li", h("a", { href: tabHref("students", { [noun]: row.id }) }, row.label), loadMeter(row));
+  const item = (row) => h("li", h("a", { href: tabHref("students", { [noun]: row.id }) }, row.title), loadMeter(row));
   const toAll = h("a", { href: tabHref(tab) }, `See all ${number(rows.length)}`);
   const all = rows.length > MOST_LOADS && h("span.hint", `The ${MOST_LOADS} largest. `, toAll);
   return card(`${capitalised(noun)}s’ loads`, h("ul.loads", rows.slice(0, MOST_LOADS).map(item)), all);

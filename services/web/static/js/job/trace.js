@@ -6,7 +6,7 @@ import { badge, card, empty, failure, field, loading, select } from "../parts.js
 import { current, remember } from "../route.js";
 import { table } from "../table.js";
 import { counted, number, RULES, STABILITIES } from "../words.js";
-import { named, studentLink } from "./links.js";
+import { named, studentLink, titled } from "./links.js";
 import { picker } from "./picker.js";
 
 const PAGE_ROWS = 50;
@@ -19,7 +19,7 @@ function entryTable(allocation, entries) {
     { heading: "Step", kind: "quiet", cell: (entry) => number(entry.seq) },
     { heading: "Round", kind: "quiet", cell: (entry) => number(entry.round) },
     { heading: "Student", kind: "lead", cell: student },
-    { heading: "Cannot have", cell: (entry) => named(allocation.project.get(entry.project)) },
+    { heading: "Cannot have", cell: (entry) => titled(allocation.project.get(entry.project)) },
     { heading: "Why", kind: "prose", cell: why },
   ];
   return table("Trace", columns, entries);

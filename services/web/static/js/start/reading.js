@@ -80,6 +80,6 @@ export function refused(faults) {
     `${counted(faults.length, "thing")} to put right`,
     h("ul", faults.slice(0, MOST_FAULTS_OPEN).map(item)),
     rest.length > 0 && h("details", h("summary", `${rest.length} more`), h("ul", rest.map(item))),
-    h("p", "Correct the file and drop it here again. It replaces the one of the same name."),
+    h("p", "Correct the file and drop it here again. If its name has changed, remove the old one above."),
   );
 }
