@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from services.cli.exits import Exit
+from services.cli.exits import Exit, Failure
 from services.cli.flags import INPUT_FILE, cohort_flags, unranked_flag
 
 _STABILITIES = ["weak", "strong", "super"]
@@ -32,12 +32,17 @@ def check(matching: Path | None, unranked: str | None, require: str, as_json: bo
     from services.cli import display, files
     from services.formats import read_matching
 
+    is_last = matching is None
     if matching is None:
         tables_given = flags["students"] or flags["projects"]
         if len(flags["files"]) < (1 if tables_given else 2):
             raise click.UsageError("Give a cohort and then an allocation.")
         *flags["files"], matching = flags["files"]
-    reading = files.load_cohort(**flags)
+    try:
+        reading = files.load_cohort(**flags)
+    except Failure as failure:
+        hint = f"\n       The last file, {matching}, was taken as the allocation and not as the cohort."
+        raise Failure(failure.message + hint * is_last) from None
     with files.input_faults():
         allocation = read_matching(files.source(matching), reading.cohort, encoding=flags["encoding"])
     saved = allocation.result["options"]["unranked"] if allocation.result else "last"

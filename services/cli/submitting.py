@@ -111,9 +111,8 @@ def _read_all(paths: Sequence[Path], flags: dict[str, Any]) -> list[JobRequest]:
             try:
                 reading = files.load_cohort([path], quiet=True, **flags)
             except Failure as failure:
-                faults.append(
-                    f"In {path}: {failure.message}" if str(path) != path.name or path.is_dir() else failure.message
-                )
+                is_named = failure.message.startswith((f"{path}:", f"{path},"))
+                faults.append(failure.message if is_named else f"In {path}: {failure.message}")
                 continue
             stem = path.resolve().name if path.is_dir() else path.stem
             stem = stem.encode(errors="replace").decode()

@@ -98,6 +98,8 @@ def test_saved_results_and_traces(tmp_path):
         (["solve", TABLES, "-o", TABLES / "students.csv"], "one of the input files"),
         (["generate", "--student-ties", "2"], "between 0 and 1"),
         (["template", "cohort.csv"], "must end in .xlsx"),
+        (["check", TABLES / "students.csv", PAPER], "was taken as the allocation"),
+        (["submit", TABLES / "students.csv"], "students.csv: No table of projects"),
         (["slove"], "No such command"),
     ],
 )
