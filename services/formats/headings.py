@@ -22,7 +22,7 @@ _ROLE = "(?:(?:main|primary|lead|first|1 st|principal|academic|project|thesis) ?
 _EMAIL = "(?:e ?)?mail(?: ?(?:address|adresse|id))?"
 _CAMPUS = "(?:university|uni|college|school|campus|institutional)"
 _CHOICE = (
-    "(?:choices?|preferences?|preferred|pref|option|pick|priority|rank(?:ed|ing)?|wish|selection|favou?rite|tier"
+    "(?:choices?|preferences?|preferred|pref|option|pick|priority|rank(?:ed|ing)?|wish|selection|favou?rite"
     "|wahl|wunsch|prioritat|choix|v(?:oe|œ)u|opcion|preferencia|scelta|keuze)"
 )
 _PLACES = (
@@ -63,8 +63,8 @@ _RULES = [
         ("lecturer_name", f"{_ROLE}{LECTURER} ?(full )?name|name {LECTURER}"),
         ("lecturer_email", f"{_ROLE}{LECTURER} ?{_EMAIL}"),
         ("lecturer", f"{_ROLE}{LECTURER}( 1)?|(offered|proposed|supervised) by"),
-        ("lecturer", f"proposer|tutor|academic|pi|principal investigator|{PROJECT} (lead(er)?|owner|guide|host)"),
-        ("lecturer", "faculty( name)?|owner|guide|host|conven[eo]r"),
+        ("lecturer", f"proposer|tutor|academic|pi|principal investigator|{PROJECT} (lead(er)?|owner|guide)"),
+        ("lecturer", "faculty( name)?|owner|guide|host|convenor|convener"),
         ("id", "id( ?(number|no))?|identifier|code|ref|reference"),
         ("username", "user ?(name|id)|login|initials"),
         ("serial", "no|nr|num|number|s ?no|sr no|index|row"),
@@ -107,11 +107,11 @@ _ORDINAL_WORD = re.compile(
 _NUMBER = rf"(\d{{1,6}}|{'|'.join(_CARDINALS)})"
 _NUMBER_AFTER = re.compile(rf"(?:\b|(?<=project))(?:{_CHOICE}|{PROJECT}|{STUDENT}) (?:no |number |nr )?{_NUMBER}\b")
 _NUMBER_BEFORE = re.compile(rf"(?:.* )?{_NUMBER} (?:choice|preference|priority|wahl|wunsch|prioritat|choix)")
-_NUMBER_ALONE = re.compile(r"(?:(?:c|ch|p|r) )?(\d{1,6})(?: 0)?")
+_NUMBER_ALONE = re.compile(r"(?:(?:c|ch|p|r|tier) )?(\d{1,6})(?: 0)?")
 _ABOUT_CHOICES = re.compile(rf"{_CHOICE}|{PROJECT}|{STUDENT}")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _NOT_WANTED = re.compile(r"\b(avoid|exclu[ds]|veto|unacceptable|unwanted|reject|not want|previous|past\b|completed)")
-_RESERVE = re.compile(rf"(reserve|back ?up|fall ?back|alternat(iv)?e|insurance|last)( {_CHOICE})?( {PROJECT})?")
+_RESERVE = re.compile(rf"(reserve|back ?up|fall ?back|alternat(iv)?e|insurance)( {_CHOICE})?( {PROJECT})?")
 _GRID_ROW = re.compile(r"\[(.+)\]$")
 _BEST = r"(?:is |are |means |being )?(?:the )?(?:best|better|top|first|highest|most)"
 _SAYS_RANKS = re.compile(rf"\b(?:1|low(?:er|est)?) {_BEST}|\branks\b")

@@ -30,6 +30,12 @@ def test_ties_within_a_list(cell, expected):
     assert (lists(reading), warned(reading)) == ({"ann": expected}, set())
 
 
+@pytest.mark.parametrize("cell", ["P2 Sleep; P1 Memory", "P2: Sleep, P1: Memory", "P2 - Sleep > P1 - Memory"])
+def test_an_id_beside_its_title_is_one_choice(cell):
+    reading = read(students=f'Student,Preferences\nann,"{cell}"\n', projects="Project,Title\nP1,Memory\nP2,Sleep\n")
+    assert lists(reading) == {"ann": "P2 P1"}
+
+
 @pytest.mark.parametrize("cell", ["P1, P2; P3", "P1 P2, P3", "P1, P2\nP3", "P1 | P2, P3"])
 def test_mixed_separators_are_refused(cell):
     assert "mixes separators" in refusal(one_list, cell)
@@ -91,6 +97,14 @@ def test_a_second_capacity_and_joint_supervisors_are_pointed_out():
     reading = read(students="Student,Choice 1\nann,P1\n", projects=projects)
     assert offers(reading) == {"P1": ("Okoro", 1), "P2": ("Okoro / Lim", 2)}
     assert warned(reading) == {"unread_capacity", "joint_lecturers"}
+
+
+def test_loose_headings_give_way_to_plain_ones():
+    reading = read(
+        students="Student,Tier 4 visa,Choice 1,Last project\nann,No,P1,P2\n",
+        projects="Project,Host,Supervisor name\nP1,Acme,Okoro\nP2,Acme,Lim\n",
+    )
+    assert (lists(reading), offers(reading)) == ({"ann": "P1"}, {"P1": ("Okoro", 1), "P2": ("Lim", 1)})
 
 
 def test_an_id_written_as_a_formula_to_keep_its_zeros():

@@ -8,16 +8,15 @@ from functools import partial
 
 import pytest
 from openpyxl.chart import BarChart
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from services.formats import InputError, Source, read_cohort, template_workbook
-from services.formats.grids.sheet_xml import SheetReader
-from services.formats.reading import Log, Origin
 from solver_core import solve
 from tests.formats.samples import lists, offers, ranking, refusal, saved, warned, workbook
 
 STUDENTS = [["Student", "Choice 1", "Choice 2"], [7, "P1", "P2"], [8, "P2"]]
 PROJECTS = [["Project", "Lecturer", "Capacity"], ["P1", "A", 1], ["P2", "A", 2]]
+ROWS = re.compile(rb"(?<=<sheetData>).*(?=</sheetData>)")
 
 
 def book_of(**sheets):
@@ -107,19 +106,24 @@ def test_cells_as_other_programs_write_them():
     )
 
     def with_rows(rows):
-        change = partial(re.sub, rb"(?<=<sheetData>).*(?=</sheetData>)", rows)
-        return [rewritten(saved(book_of()), "sheet1.xml", change)]
+        return [rewritten(saved(book_of()), "sheet1.xml", partial(ROWS.sub, rows))]
 
     assert lists(read_cohort(with_rows(rows))) == {"Ann": "P2", "1200": ""}
     spoilt = with_rows(rows.replace(b't="str"><f>""</f><v>', b't="e"><v>#REF!'))
     assert 'row 6, column C ("Choice 1"): the cell holds the spreadsheet error #REF!' in refusal(read_cohort, spoilt)
 
 
-def test_texts_that_cells_share():
-    shared = b'<sst xmlns="%s"><si><t>P1</t></si><si><r><t>P</t></r><r><t>2</t></r></si></sst>' % SHEET_MAIN_NS.encode()
-    sheet = b'<sheet xmlns="%s"><row r="2"><c t="s"><v>1</v></c><c t="s"><v>0</v></c></row></sheet>'
-    rows = SheetReader(workbook({}), shared).rows(sheet % SHEET_MAIN_NS.encode(), Origin("book", "/files", Log()))
-    assert list(rows) == [(2, ["P2", "P1"])]
+def test_texts_that_cells_share_as_excel_writes_them():
+    texts = "".join(f"<si><t>{text}</t></si>" for text in STUDENTS[0]) + "<si><r><t>P</t></r><r><t>2</t></r></si>"
+    header = b"".join(b'<c t="s"><v>%d</v></c>' % place for place in range(3))
+    rows = b'<row>%s</row><row><c><v>7</v></c><c t="s"><v>3</v></c></row>' % header
+    part = f'<Override PartName="/xl/texts.xml" ContentType="{SHARED_STRINGS}"/><Override'.encode()
+    source = rewritten(saved(workbook({"Students": [[1]]})), "sheet1.xml", partial(ROWS.sub, rows))
+    content = io.BytesIO(rewritten(source, "Types].xml", lambda xml: xml.replace(b"<Override", part, 1)).data)
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.writestr("xl/texts.xml", f'<sst xmlns="{SHEET_MAIN_NS}">{texts}</sst>')
+    reading = read_cohort(students=Source("students.xlsx", content.getvalue()), projects=saved(book_of()))
+    assert lists(reading) == {"7": "P2"}
 
 
 def test_a_chart_on_its_own_sheet_is_passed_over():

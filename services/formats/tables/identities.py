@@ -10,6 +10,7 @@ from services.formats.tables.registers import Register
 from services.formats.tables.table import Table, mostly
 from services.formats.tables.timestamps import Timestamps
 
+_LECTURER_IF_ALONE = ("faculty", "owner", "guide", "host", "convenor", "convener")
 _NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list")
 
 
@@ -22,7 +23,7 @@ def _is_a_grouping(table: Table, column: int, noun: str, is_named_otherwise: boo
     """Beside a plainer heading, "Topic" is a subject area and "Faculty" a part of the university."""
     has_rival = is_named_otherwise or len(table.all_of(noun)) > 1
     heading, cells = table.headings[column].casefold(), table.columns[column]
-    return has_rival and (heading == "faculty" or (heading == "topic" and len(set(cells)) < len(cells)))
+    return has_rival and (heading in _LECTURER_IF_ALONE or (heading == "topic" and len(set(cells)) < len(cells)))
 
 
 class Identities:

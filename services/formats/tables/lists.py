@@ -137,7 +137,10 @@ class CellReader:
         if self._names_have_spaces and any(code.isalpha() and len(code) > 2 for code in codes):
             return []
         found = [identity for code in codes if (identity := self.register.exactly(code)) is not None]
-        return found if len(found) == len(codes) else []
+        if len(found) != len(codes):
+            return []
+        is_an_id_with_its_name = len(set(found)) == 1 < len(set(codes))
+        return found[:1] if is_an_id_with_its_name else found
 
     def _grouped(self, tokens: list[str | list[str]], cell: str, ordered: bool) -> list[list[str]]:
         if not ordered:
