@@ -191,7 +191,6 @@ class Model:
         solver.parameters.interleave_search = True
         solver.parameters.num_workers = 2
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_time_in_seconds = max(self._clock.seconds_left(), 0.001)
         return solver
 
     def _seats(self, solver: cp_model.CpSolver) -> list[int]:
@@ -202,7 +201,11 @@ class Model:
         return seats
 
     def _run(self, solver: cp_model.CpSolver) -> Any:
-        """CP-SAT runs in a thread, so that this one can go on reporting, and can be interrupted."""
+        """CP-SAT runs in a thread, so that this one can go on reporting, and can stop it.
+
+        It is given no time limit of its own, as it would give up well before that.
+        """
+        self._clock.tick()
         outcome: list[Any] = []
 
         def search() -> None:

@@ -25,12 +25,14 @@ def why_none_exists(verdict: Verdict, options: Options, progress: Progress, trac
             f"but {'only ' + students if evidence['students'] else 'no student'} could be given one."
         )
         if contest := trace.first_contest():
-            sentences.append(f"It starts with this tie. {contest.reason}")
+            sentences.append(
+                f"This is the first tie that forced a deletion, though others may matter more. {contest.reason}"
+            )
             evidence["first_tie_seq"] = contest.seq
         elif tied := evidence["students_with_a_tie"]:
             sentences.append(
-                f"The cause is students' ties: {counted(tied, 'student')} can claim each of several projects "
-                "that they rank equally, but take only one."
+                f"Ties leave {counted(tied, 'student')} with a claim on each of several projects, "
+                "of which they can take only one."
             )
     return {"kind": verdict.obstacle, "message": " ".join(sentences), "evidence": evidence}
 

@@ -10,13 +10,15 @@ from typing import Self
 
 from solver_core.arrays import scalars
 from solver_core.pairs import NONE, Pairs
+from solver_core.progress import Clock
 
 Route = dict[int, tuple[int, int]]
 """For each node reached: the pair that enters it, and the node which that pair's student leaves."""
 
 
 class Seating:
-    def __init__(self, pairs: Pairs, live: bytearray, capacity: list[int], parent: list[int]) -> None:
+    def __init__(self, pairs: Pairs, live: bytearray, capacity: list[int], parent: list[int], clock: Clock) -> None:
+        self._clock = clock
         self.student_of = scalars(pairs.student)
         self.entry = scalars(pairs.project)
         self.live = live
@@ -33,9 +35,9 @@ class Seating:
         self._movers: defaultdict[int, dict[int, Sequence[int]]] = defaultdict(dict)
 
     @classmethod
-    def of_cohort(cls, pairs: Pairs, live: bytearray) -> Self:
+    def of_cohort(cls, pairs: Pairs, live: bytearray, clock: Clock) -> Self:
         """With the cohort's own capacities."""
-        return cls(pairs, live, pairs.capacity.tolist(), pairs.parents)
+        return cls(pairs, live, pairs.capacity.tolist(), pairs.parents, clock)
 
     def sit(self, pair: int) -> None:
         student = self.student_of[pair]
@@ -80,6 +82,7 @@ class Seating:
             if self.live[pair] and self.has_room(self.bottleneck(pair)):
                 self.sit(pair)
                 return True
+        self._clock.tick()
         route: Route = {}
         for node in self.reach(options, route, self.stuck):
             if self.has_room(node):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from solver_core.audit.blocking import blocking_pairs
-from solver_core.audit.verify import Audit
+from solver_core.audit.verify import Audit, VerificationError
 from solver_core.cohort.model import Cohort
 from solver_core.deletion.log import Log
 from solver_core.explanation import why_none_exists, why_undecided
@@ -60,7 +60,7 @@ class _Solve:
             answer = {"outcome": "undecided", "explanation": why_undecided(options, self._clock.progress())}
         if answer["outcome"] != "found" and options.fallback == "weak" and options.stability != "weak":
             try:
-                answer["fallback"] = self._fallback()
+                answer = self._with_fallback(answer)
             except OutOfTimeError:
                 message = "Time ran out before a fallback was found. Raise time_limit."
                 warnings.append({"kind": "no_fallback", "message": message, "count": 1, "examples": []})
@@ -107,10 +107,15 @@ class _Solve:
     def _weak(self) -> dict[str, Any]:
         return {"outcome": "found", **self._largest_weak()[1]}
 
-    def _fallback(self) -> dict[str, Any]:
+    def _with_fallback(self, answer: dict[str, Any]) -> dict[str, Any]:
+        stability = self._options.stability
         self._clock.enter("fallback")
         audit, allocation = self._largest_weak()
-        return {"stability": "weak", **allocation, **blocking_pairs(audit, self._options.stability)}
+        if not audit.holds(stability):
+            return answer | {"fallback": {"stability": "weak", **allocation, **blocking_pairs(audit, stability)}}
+        if answer["outcome"] == "none_exists":
+            raise VerificationError(f"The fallback has {stability} stability, which was found to be impossible.")
+        return {"outcome": "found", "matching": allocation["matching"], "summary": audit.summary()}
 
     def _largest_weak(self) -> tuple[Audit, dict[str, Any]]:
         largest = Largest(self._pairs, self._clock, self._options.seed)

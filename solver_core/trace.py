@@ -137,36 +137,35 @@ class _Words:
         return f"{self.nodes[self.owner[project]]}, who offers {self.nodes[project]}, has capacity 0."
 
     def _project(self, project: int, witness: int) -> Reason:
-        seats, lecturer = self._capacity[project], self.nodes[self.owner[project]]
-        rival, rank, ranks = self.students[self.student_of[witness]], self._rank[witness], self._rank
+        seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
+        rival = self.students[self.student_of[witness]]
         if seats == 1:
-            start, end = f"{self.nodes[project]} has 1 seat, claimed by {rival}, whom {lecturer} ranks", "."
-        else:
-            start = f"{self.nodes[project]} has {seats:,} seats, claimed by {seats:,} students whom {lecturer} ranks"
-            end = f", down to {rival}."
-        return lambda pair, student: (
-            f"{start} above {student}{end}"
-            if ranks[pair] > rank
-            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so wins the tie."
-        )
+            return self._dominated(f"{name} has 1 seat, claimed by {rival}, whom {lecturer} ranks", ".", witness)
+        start = f"{name} has {seats:,} seats, claimed by {seats:,} students whom {lecturer} ranks"
+        return self._dominated(start, f", down to {rival}.", witness)
 
     def _lecturer(self, lecturer: int, witness: int) -> Reason:
-        places, rank, ranks = self._capacity[lecturer], self._rank[witness], self._rank
+        places = self._capacity[lecturer]
         rival, project = self.students[self.student_of[witness]], self.nodes[self.project_of[witness]]
-        start = (
-            f"{self.nodes[lecturer]} can take {counted(places, 'student')}, and has {counted(places, 'claim')} ranked"
-        )
+        start = f"{self.nodes[lecturer]} can take {counted(places, 'student')}, and has {counted(places, 'claim')}"
         end = f"{':' if places == 1 else ', down to'} that of {rival} on {project}."
+        return self._dominated(f"{start} ranked", end, witness)
+
+    def _dominated(self, start: str, end: str, witness: int) -> Reason:
+        """A claim of equal rank dominates only if its own pair has been deleted."""
+        ranks, rank = self._rank, self._rank[witness]
+        rival, project = self.students[self.student_of[witness]], self.nodes[self.project_of[witness]]
+        level = f"{rival} cannot have {project}, so would block if a student of that rank had the place."
         return lambda pair, student: (
             f"{start} above {student}{end}"
             if ranks[pair] > rank
-            else f"{start} at least as high as {student}{end} {rival} can get nothing as good, so wins the tie."
+            else f"{start} at least as high as {student}{end} {level}"
         )
 
     def _soft(self, project: int, witness: int) -> Reason:
         seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
         rival = self.students[self.student_of[witness]]
-        others = f", {seats - 1:,} of them claimed by others ranked higher" if seats > 1 else ""
+        others = f", {seats - 1:,} of them claimed by others ranked at least as high" if seats > 1 else ""
         return lambda pair, student: (
             f"{name} has {counted(seats, 'seat')}{others}. {rival} can get nothing better than {name}, and {lecturer} "
             f"ranks {rival} above {student}, so {student} cannot have the last seat."
@@ -181,6 +180,12 @@ class _Words:
         )
 
     def _tied(self, node: int, contest: Contest) -> Reason:
+        if contest.student_count == 1:
+            sentence = (
+                f"{self._rivals(contest)} ties several projects for {self._seats(contest)}, and would block with one "
+                "that they did not get, so nobody of that rank can have a place."
+            )
+            return lambda pair, student: sentence
         start = f"More claims are tied for {self._seats(contest)} than fit: those of {self._rivals(contest)}."
         return lambda pair, student: f"{start} Whoever lost would block, so nobody of {student}'s rank can have one."
 

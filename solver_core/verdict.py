@@ -79,7 +79,7 @@ def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
     envied = np.zeros(pairs.projects, dtype=bool)
     envied[pairs.project[pairs.choice < head_choice[pairs.student]]] = True
 
-    seating = Seating.of_cohort(pairs, bytearray(pairs.count))
+    seating = Seating.of_cohort(pairs, bytearray(pairs.count), clock)
     seating.options = pairs.options(allowed)
 
     def room(pair: int) -> int:

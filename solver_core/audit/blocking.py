@@ -37,6 +37,7 @@ class _Describer:
     def __init__(self, audit: Audit) -> None:
         self._tables = audit.tables
         self._assigned, self._choice = audit.assigned.tolist(), audit.choice.tolist()
+        self._misplaced = set(audit.unacceptable.tolist())
         self._lecturer_of = audit.tables.lecturer_of.tolist()
         self._project_full, self._lecturer_full = audit.project_full.tolist(), audit.lecturer_full.tolist()
         self._project_worst, self._lecturer_worst = audit.project_worst.tolist(), audit.lecturer_worst.tolist()
@@ -50,6 +51,8 @@ class _Describer:
         ties = []
         if own == UNASSIGNED:
             wish = f"{who} has no project and wants {what}"
+        elif student in self._misplaced:
+            wish = f"{who} cannot have {projects.labels[own]}, and wants {what}"
         elif choice < self._choice[student]:
             wish = f"{who} prefers {what} to {projects.labels[own]}"
         else:

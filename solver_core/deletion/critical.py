@@ -18,7 +18,7 @@ class CriticalSet:
         pairs = heads.pairs
         self._heads = heads
         self._clock = clock
-        self._seating = Seating(pairs, heads.log.live, [0] * pairs.nodes, [NONE] * pairs.nodes)
+        self._seating = Seating(pairs, heads.log.live, [0] * pairs.nodes, [NONE] * pairs.nodes, clock)
         self._bound = [NONE] * pairs.students
         self._known_cutoff = [INFINITE] * pairs.nodes
 

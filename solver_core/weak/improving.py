@@ -51,8 +51,8 @@ def improve(pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock) -> lis
     for _ in range(_MOST_PASSES):
         if effort <= 0 or clock.is_late():
             break
-        attempt = _Pass(pairs, allowed, seats)
-        if not attempt.run(clock, effort):
+        attempt = _Pass(pairs, allowed, seats, clock)
+        if not attempt.run(effort):
             break
         seats, effort = attempt.seats, effort - attempt.steps - pairs.students
     return seats
@@ -61,7 +61,7 @@ def improve(pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock) -> lis
 class _Pass(Seating):
     """Students only move up, so the bars that are set here can only be stricter than they need be."""
 
-    def __init__(self, pairs: Pairs, allowed: Flags, seats: list[int]) -> None:
+    def __init__(self, pairs: Pairs, allowed: Flags, seats: list[int], clock: Clock) -> None:
         got = pairs.choices(seats)[pairs.student]
         wanted = (pairs.choice < got) & ~pairs.closed
         held = np.array([pair for pair in seats if pair != NONE], dtype=np.int64)
@@ -73,7 +73,7 @@ class _Pass(Seating):
             allowed & (pairs.choice <= got) & (pairs.rank <= np.minimum(bar[pairs.project], bar[pairs.lecturer]))
         )
 
-        super().__init__(pairs, bytearray(admissible), pairs.capacity.tolist(), pairs.parents)
+        super().__init__(pairs, bytearray(admissible), pairs.capacity.tolist(), pairs.parents, clock)
         self._bar: list[int] = bar.tolist()
         self._owner: list[int] = pairs.owner.tolist()
         self._choice = scalars(pairs.choice)
@@ -83,10 +83,10 @@ class _Pass(Seating):
             self.options = pairs.options(admissible)
             self.sit_all(seats)
 
-    def run(self, clock: Clock, effort: int) -> bool:
+    def run(self, effort: int) -> bool:
         improved = False
         for count, student in enumerate(self._hopeful):
-            if self.steps > effort or clock.is_late():
+            if self.steps > effort or self._clock.is_late():
                 break
             # A fair share of what is left, with some to spare since most searches are short.
             improved |= self._move_up(

@@ -95,8 +95,8 @@ class Largest:
             self.seats, self._score = seats, score
 
     def _shift(self, order: Sequence[int], hurry_at: float = 0.0) -> None:
-        shifting = Shifting(self._pairs, self._allowed, self._lists)
-        self._latest = shifting.run(order, self._clock, hurry_at)
+        shifting = Shifting(self._pairs, self._allowed, self._lists, self._clock)
+        self._latest = shifting.run(order, hurry_at)
         self._steps = shifting.steps + self._pairs.count
         self._consider(self._latest)
 
@@ -110,7 +110,7 @@ class Largest:
 
     def _maximum_flow(self) -> int:
         """The most students who fit on pairs that some weakly stable matching might hold, ignoring stability."""
-        seating = Seating.of_cohort(self._pairs, bytearray(self._allowed))
+        seating = Seating.of_cohort(self._pairs, bytearray(self._allowed), self._clock)
         seating.options = self._lists
         seating.sit_all(self.seats)
         for student in self._clock.in_turn([student for student, pair in enumerate(self.seats) if pair == NONE]):

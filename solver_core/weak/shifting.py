@@ -32,12 +32,12 @@ Standing = tuple[int, int, int, int]
 
 
 class Shifting(Seating):
-    def __init__(self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]]) -> None:
+    def __init__(self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]], clock: Clock) -> None:
         """`lists` holds each student's allowed pairs, best first."""
-        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents)
+        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents, clock)
         self._patience = min(max(_PATIENCE_IN_ALL // max(1, pairs.students), _LEAST_PATIENCE), _MOST_PATIENCE)
         self._free_seats = pairs.most_seats(allowed)
-        """Once there are none, no choice of whom to evict can place anybody more."""
+        """Once there are none, no search can place anybody more, and students only apply and are evicted."""
         self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
         self._lists, self._projects = lists, pairs.projects
         self._next = [0] * pairs.students
@@ -48,20 +48,21 @@ class Shifting(Seating):
         self._turn = [0] * pairs.students
         self._standings: dict[int, list[Standing]] = {}
 
-    def run(self, students: Iterable[int], clock: Clock, hurry_at: float) -> list[int]:
-        """`hurry_at` is the number of seconds before the clock's deadline at which patience runs out."""
+    def run(self, students: Iterable[int], hurry_at: float) -> list[int]:
+        """`hurry_at` is the number of seconds before the clock's deadline from which no path is searched for."""
         steps = 0
         for turn, student in enumerate(students):
             self._turn[student] = turn
             while self._has_tie(student):
                 if not (steps := steps + 1) % _STUDENTS_A_TICK:
-                    clock.tick()
-                    if clock.seconds_left() < hurry_at:
-                        self._patience = 1
+                    self._clock.tick()
+                    if self._clock.seconds_left() < hurry_at:
+                        self._free_seats = 0
                 if self._free_seats and self.place(student):
                     self._free_seats -= 1
                     break
-                student = self._push_in(student)
+                if (student := self._push_in(student)) == NONE:
+                    break
         return self.seats
 
     def sit(self, pair: int) -> None:
@@ -105,17 +106,20 @@ class Shifting(Seating):
         return revived
 
     def _push_in(self, student: int) -> int:
-        """Seat the student although everything within reach is full. Returns the student who is evicted."""
+        """Seat the student at any cost. Returns the student who is evicted, if one has to be."""
         route: Route = {}
         best, least = NONE, _NOTHING_AGAIN + 1
         patience = self._patience if self._free_seats else 1
         for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=patience):
+            if self.has_room(node):
+                self.shift(route, node)
+                return NONE
             newcomer, worst = route[node][0], self._worst(node)
             if self._rank[newcomer] >= -worst[0]:
                 worst = min(worst, self._standing(newcomer))
             if worst[1] < least:
                 best, least = node, worst[1]
-                if least == _FREE_SEAT:
+                if least == _FREE_SEAT and self._free_seats:
                     break
         self.shift(route, best)
         return self._evict(best if self.load[best] > self.capacity[best] else self.parent[best])

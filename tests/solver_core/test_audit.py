@@ -79,6 +79,11 @@ def test_a_long_list_of_blocking_pairs_is_cut_and_counted(monkeypatch):
     assert (len(report["blocking_pairs"]), report["blocking_pairs_total"]) == (2, 4)
 
 
+def test_a_student_on_a_project_that_they_cannot_have_is_not_said_to_prefer_another():
+    report = check(Cohort.from_dict(DEPARTMENT), {"a": "r"})
+    assert report["blocking_pairs"][0]["reason"].startswith("Ada cannot have “A small robot”, and wants Compilers;")
+
+
 def test_a_check_names_each_capacity_fault_and_unlisted_project():
     document = DEPARTMENT | {"lecturers": [{"id": "k", "capacity": 2, "preferences": ["a", "b"]}]}
     report = check(Cohort.from_dict(document), {"a": "r", "b": "c", "d": "r"}, unranked="exclude")

@@ -7,7 +7,8 @@ from itertools import count
 import pytest
 
 from solver_core import Cohort, Options, progress, random_cohort, solve, solving
-from tests.solver_core.cohorts import NAMED, phases
+from tests.solver_core.cohorts import NAMED, cohort_of_formula, phases, placed, small_cohort
+from tests.solver_core.oracle import Oracle
 
 
 class StopError(Exception):
@@ -72,10 +73,31 @@ def test_out_of_time_is_undecided_and_still_has_a_fallback(lateness, phase):
         if report.phase == phase:
             lateness[0] = 10.5
 
-    result = solve(Cohort.from_dict(NAMED["no-student-optimal"]["cohort"]), delay, time_limit=10)
+    cohort = Cohort.from_dict(cohort_of_formula(1, [[(0, True)] * 3, [(0, False)] * 3]))
+    result = solve(cohort, delay, time_limit=10)
     assert (result.outcome, result.matching, result.explanation["kind"]) == ("undecided", None, "out_of_time")
     assert result.explanation["evidence"]["phase"] == phase
     assert result.fallback["summary"]["assigned"] >= 3
+
+
+def test_a_fallback_that_has_the_stability_asked_for_is_the_answer(lateness):
+    def delay(report):
+        lateness[0] = 10.5
+
+    cohort = Cohort.from_dict(random_cohort(50))
+    hurried = solve(cohort, delay, time_limit=10)
+    assert (hurried.outcome, hurried.fallback, hurried.student_optimal) == ("found", None, None)
+    assert hurried.matching == solve(cohort).matching
+
+
+def test_a_hurried_fallback_is_still_weakly_stable(lateness):
+    def delay(report):
+        lateness[0] += 10.5 * (report.phase == "match")
+
+    for seed in range(300):
+        document = small_cohort(seed)
+        result = solve(Cohort.from_dict(document), delay, stability="weak", time_limit=10)
+        assert Oracle(document).is_stable(placed(result.matching), "weak")
 
 
 def test_a_verdict_stands_when_there_is_no_time_for_its_fallback(lateness):

@@ -9,6 +9,7 @@ import pytest
 from solver_core import Cohort, random_cohort, solve, verdict
 from solver_core.audit.verify import VerificationError
 from solver_core.deletion.critical import CriticalSet
+from solver_core.deletion.heads import Heads
 from tests.solver_core.agreement import agree, agree_on_verdict
 from tests.solver_core.cohorts import cohort_of_formula, phases, placed, shuffled, small_cohort, whole_lecturers
 from tests.solver_core.oracle import Oracle
@@ -109,6 +110,12 @@ def test_the_seed_draws_a_fair_lottery():
     cohort = Cohort.from_dict(document)
     wins = Counter(student for seed in range(400) for student in placed(solve(cohort, seed=seed).fallback["matching"]))
     assert all(70 <= wins[student] <= 130 for student in "abcd")
+
+
+def test_a_wrong_verdict_of_none_is_caught_if_the_fallback_refutes_it(monkeypatch):
+    monkeypatch.setattr(Heads, "has_too_few_students", lambda self: True)
+    with pytest.raises(VerificationError):
+        solve(Cohort.from_dict(random_cohort(20)))
 
 
 def test_a_wrong_matching_is_an_error_and_never_an_answer(monkeypatch):

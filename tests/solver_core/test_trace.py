@@ -29,7 +29,10 @@ def test_the_students_that_a_reason_names_are_ranked_as_it_says(stability):
     rules = Counter()
     for seed in range(800):
         oracle = Oracle(document := small_cohort(seed))
+        gone = set()
         for entry in trace_of(document, stability=stability):
+            assert gone.issuperset(re.findall(r"(s\d) cannot have (p\d)", entry.reason))
+            gone.add((entry.student, entry.project))
             rules[entry.rule] += 1
             assert entry.lecturer == oracle.lecturer[entry.project]
             rank = oracle.rank(entry.lecturer, entry.student)

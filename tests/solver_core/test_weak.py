@@ -30,7 +30,7 @@ def test_students_move_within_a_tie_to_make_room():
 
 
 def test_two_thirds_is_reached_even_if_the_quick_method_fails(monkeypatch):
-    def half(shifting, students, clock, hurry_at):
+    def half(shifting, students, hurry_at):
         return [
             next((pair for pair in wishes if shifting._rank[pair] == 1 and wanted(shifting, pair)), -1)
             for wishes in shifting._lists
