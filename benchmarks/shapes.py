@@ -18,7 +18,9 @@ def one_huge_tie(students: int) -> Document:
 
 
 def everything_tied(students: int) -> Document:
-    return random_cohort(students, lecturers=students // 2, seats=students, student_ties=1, lecturer_ties=1)
+    return random_cohort(
+        students, choices=3, projects=students, lecturers=students, seats=students, student_ties=1, lecturer_ties=1
+    )
 
 
 def grade_bands(students: int) -> Document:
@@ -76,7 +78,7 @@ def whole_lecturers(students: int, places: int = 3) -> Document:
 SHAPES: dict[str, Callable[[int], Document]] = {
     "One lecturer for everybody": one_lecturer,
     "One lecturer, one huge tie": one_huge_tie,
-    "Every list one tie, a seat a student": everything_tied,
+    "Three tied choices, a seat a student": everything_tied,
     "A shared ranking in 22 grade bands": grade_bands,
     "Projects of 300 seats": large_projects,
     "A chain of critical sets": chain_of_rounds,

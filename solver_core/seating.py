@@ -15,6 +15,10 @@ from solver_core.progress import Clock
 Route = dict[int, tuple[int, int]]
 """For each node reached: the pair that enters it, and the node which that pair's student leaves."""
 
+_LONG_SEARCH = 500
+_ENDLESS = 2**62
+_STUDENTS_A_TICK = 256
+
 
 class Seating:
     def __init__(self, pairs: Pairs, live: bytearray, capacity: list[int], parent: list[int], clock: Clock) -> None:
@@ -91,6 +95,41 @@ class Seating:
         self.stuck.update(route)
         return False
 
+    def place_all(self, students: list[int]) -> list[int]:
+        """Make the flow a maximum one. Returns the students who are left without a seat.
+
+        Where seats are tight, each path takes a search of the whole network. One search then serves many students.
+        """
+        waiting, left, long_search = students[::-1], [], _LONG_SEARCH
+        while waiting:
+            if not len(waiting) % _STUDENTS_A_TICK:
+                self._clock.tick()
+            before, student = self.steps, waiting.pop()
+            if not self.place(student):
+                left.append(student)
+            elif (alone := self.steps - before) > long_search:
+                while (together := self._place_together(waiting)) < alone:
+                    pass
+                long_search = max(long_search, together)
+        return left
+
+    def _place_together(self, waiting: list[int]) -> int:
+        """Each node goes to the first student to reach it, so no two paths meet. Returns the steps for each seat."""
+        self._clock.tick()
+        before, route, found = self.steps, Route(), dict[int, int]()
+        first: dict[int, int] = {}
+        start = (pair for student in waiting for pair in self.options[student])
+        for node in self.reach(start, route, self.stuck, is_spent=lambda source: first.get(source) in found):
+            pair, source = route[node]
+            first[node] = self.student_of[pair] if source == NONE else first[source]
+            if self.has_room(node):
+                found.setdefault(first[node], node)
+        for node in found.values():
+            self.shift(route, node)
+        steps = self.steps - before + len(waiting)
+        waiting[:] = [student for student in waiting if student not in found]
+        return steps // len(found) if found else _ENDLESS
+
     def reach(
         self,
         start: Iterable[int],
@@ -98,15 +137,18 @@ class Seating:
         avoid: Container[int] = (),
         may_leave: Callable[[int], bool] | None = None,
         patience: float = float("inf"),
+        is_spent: Callable[[int], bool] | None = None,
     ) -> Iterator[int]:
         """The bottlenecks that a newcomer can push their way to, nearest first.
 
         A student who makes room at a lecturer leaves a seat empty at a project, which `may_leave` can forbid. After
-        `patience` students have been asked to move, no more are.
+        `patience` students have been asked to move, no more are. Nobody is asked at a node that `is_spent`.
         """
         entry, parent, load, capacity, live = self.entry, self.parent, self.load, self.capacity, self.live
         queue, asked = [NONE], 0
         for source in queue:
+            if is_spent and is_spent(source):
+                continue
             movers: Iterable[tuple[int, Iterable[int]]] = (
                 ((NONE, start),) if source == NONE else self._movers.get(source, {}).items()
             )

@@ -26,10 +26,7 @@ class CriticalSet:
         """Delete the head pairs of the critical set. Returns False if it is empty."""
         seating = self._seating
         seating.stuck.clear()
-        unrouted = []
-        for student in self._clock.in_turn(self._disturbed()):
-            if self._must_route(student) and not seating.place(student):
-                unrouted.append(student)
+        unrouted = seating.place_all(list(filter(self._must_route, self._clock.in_turn(self._disturbed()))))
         for students, nodes in self._components(unrouted):
             seats = sum(seating.seats[student] != NONE for student in students)
             contest = Contest(students[:NAMED], len(students), nodes[:NAMED], len(nodes), seats)

@@ -113,8 +113,7 @@ class Largest:
         seating = Seating.of_cohort(self._pairs, bytearray(self._allowed), self._clock)
         seating.options = self._lists
         seating.sit_all(self.seats)
-        for student in self._clock.in_turn([student for student, pair in enumerate(self.seats) if pair == NONE]):
-            seating.place(student)
+        seating.place_all([student for student, pair in enumerate(self.seats) if pair == NONE])
         return self._pairs.students - seating.seats.count(NONE)
 
     def _search(self, is_done: Callable[[], bool], *, exact: bool) -> None:

@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from solver_core import Cohort, random_cohort, solve, verdict
+from solver_core import Cohort, random_cohort, seating, solve, verdict
 from solver_core.audit.verify import VerificationError
 from solver_core.deletion.critical import CriticalSet
 from solver_core.deletion.heads import Heads
@@ -64,6 +64,25 @@ def test_students_who_tie_all_of_a_lecturers_projects():
     result = solve(Cohort.from_dict(document))
     assert (result.outcome, result.student_optimal) == ("found", True)
     assert "search" not in phases(result)
+
+
+def test_seating_students_together_changes_no_deletion_or_bound(monkeypatch):
+    def answers():
+        for seed in range(60):
+            shape = {
+                "choices": 3,
+                "student_ties": 0.8,
+                "lecturer_ties": 0.9,
+                "seats": 80,
+                "lecturers": 20 + seed % 2 * 20,
+            }
+            result = solve(Cohort.from_dict(random_cohort(80, **shape, seed=seed)))
+            deleted = {(entry.round, entry.student, entry.project) for entry in result.trace}
+            yield result.outcome, deleted, result.fallback and result.fallback["summary"]["upper_bound"]
+
+    one_by_one = list(answers())
+    monkeypatch.setattr(seating, "_LONG_SEARCH", 0)
+    assert list(answers()) == one_by_one
 
 
 def test_searching_a_part_first_changes_no_verdict(monkeypatch):
