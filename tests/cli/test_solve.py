@@ -41,7 +41,7 @@ def test_none_exists_is_an_answer_and_its_fallback_is_marked():
 
 
 def test_running_out_of_time_has_its_own_exit_code():
-    run("generate", "-n", 2000, "-o", "cohort.json")
+    run("generate", "-n", 2000, "--lecturer-ties", 0.5, "-o", "cohort.json")
     assert as_json("solve", "cohort.json", "--time-limit", 1e-9, code=3)["outcome"] == "undecided"
 
 
