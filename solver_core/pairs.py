@@ -18,6 +18,9 @@ from solver_core.cohort.tables import Roster, Tables
 NONE = -1
 """No pair, or no node."""
 
+INFINITE = 2**30 - 1
+"""A missing cutoff: beyond every rank and key."""
+
 
 def lottery(roster: Roster, seed: int) -> Ints:
     """The rows in the order of their tickets. A ticket is the 8-byte BLAKE2b hash of `seed:noun:id`."""

@@ -172,7 +172,7 @@ def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str]
 
 
 def _outcome(job: Job) -> str:
-    from services.formats.writing.results import STABLE
+    from solver_core.wording import STABLE
 
     asked = STABLE[job["options"]["stability"]]
     if job["outcome"] == "found":

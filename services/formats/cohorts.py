@@ -24,13 +24,13 @@ from services.formats.reading import (
     Reading,
     Scale,
     Source,
-    counted,
     quoted,
 )
 from services.formats.tables.plain_text import counted_tables, starts_with_counts
 from services.formats.tables.table import Table
 from services.formats.writing.results import is_our_header
 from solver_core import Cohort, CohortError, Fault
+from solver_core.wording import counted
 
 _EXAMPLE_HEADINGS = {
     "students": '"Student", "Choice 1" and "Choice 2"',

@@ -8,14 +8,15 @@ from services.formats.grids.decoding import looks_like_json, parse_json
 from services.formats.grids.grid import Grid, trimmed
 from services.formats.grids.sources import OpenedFile
 from services.formats.headings import Meaning
-from services.formats.reading import MAX_UNPACKED_BYTES, Log, Origin, Source, counted, quoted
+from services.formats.reading import MAX_UNPACKED_BYTES, Log, Origin, Source, quoted
 from services.formats.tables.header_rows import headed_table
 from services.formats.tables.identities import Identities, naming, read_cell
 from services.formats.tables.lists import CellReader, UnreadableCell
 from services.formats.tables.registers import Register
 from services.formats.tables.table import Table
-from services.formats.writing.results import DERIVED_HEADINGS, STABLE, STUDENT_SHEET, unguarded
+from services.formats.writing.results import DERIVED_HEADINGS, STUDENT_SHEET, unguarded
 from solver_core import Cohort, Options
+from solver_core.wording import STABLE, counted
 
 Matching = dict[str, str | None]
 

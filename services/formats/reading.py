@@ -118,7 +118,3 @@ def quoted(text: str, limit: int = 60) -> str:
     """A user's text for a message: in quotes, on one line, printable and short."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:limit])
     return f'"{shown}{"..." if len(text) > limit else ""}"'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,6 +1,5 @@
 """Why a student got what they got. Every sentence states facts of the allocation itself, which anyone can check."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -32,18 +31,10 @@ class Appeals:
         self._audit = audit = Audit(tables, read_matching(tables, allocation["matching"]), self._options.unranked)
         if not audit.holds(self._stability):
             raise ValueError(f"The result's allocation is not {STABLE[self._stability]} in this cohort.")
-        self._lowest = {"project": self._lowest_ranked("project"), "lecturer": self._lowest_ranked("lecturer")}
-
-    def _lowest_ranked(self, noun: str) -> dict[int, list[int]]:
-        """Each project's or lecturer's students of the lowest rank among them, by id."""
-        audit, pairs = self._audit, self._audit.pairs
-        owner, worst = getattr(pairs, noun), getattr(audit, f"{noun}_worst")
-        rows = np.flatnonzero(audit.held & (pairs.rank == worst[owner]))
-        rows = rows[np.argsort(self._tables.students.alphabetical[pairs.student[rows]])]
-        lowest = defaultdict(list)
-        for row, student in zip(owner[rows].tolist(), pairs.student[rows].tolist(), strict=True):
-            lowest[row].append(student)
-        return lowest
+        self._lowest = {
+            "project": audit.lowest_ranked(audit.pairs.project, audit.project_worst),
+            "lecturer": audit.lowest_ranked(audit.pairs.lecturer, audit.lecturer_worst),
+        }
 
     def for_student(self, student: str | int) -> dict[str, Any]:
         """Raises KeyError if the cohort has no such student."""

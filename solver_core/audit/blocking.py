@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.arrays import Ints
 from solver_core.audit.verify import STABILITIES, UNASSIGNED, Audit
 
 MOST_LISTED = 100_000
@@ -23,16 +22,6 @@ def blocking_pairs(audit: Audit, stability: str) -> dict[str, Any]:
     return {"blocking_pairs": list(map(_Describer(audit).describe, *columns)), "blocking_pairs_total": len(rows)}
 
 
-def worst_students(audit: Audit, owner: Ints, worst: Ints) -> list[int]:
-    """For each project or lecturer, one of their lowest-ranked students: the first by id."""
-    pairs = audit.pairs
-    rows = np.flatnonzero(audit.held & (pairs.rank == worst[owner]))
-    order = audit.tables.students.alphabetical
-    first = np.full(len(worst), len(order))
-    np.minimum.at(first, owner[rows], order[pairs.student[rows]])
-    return list(np.append(np.argsort(order), UNASSIGNED)[first].tolist())
-
-
 class _Describer:
     def __init__(self, audit: Audit) -> None:
         self._tables = audit.tables
@@ -41,8 +30,8 @@ class _Describer:
         self._lecturer_of = audit.tables.lecturer_of.tolist()
         self._project_full, self._lecturer_full = audit.project_full.tolist(), audit.lecturer_full.tolist()
         self._project_worst, self._lecturer_worst = audit.project_worst.tolist(), audit.lecturer_worst.tolist()
-        self._project_rival = worst_students(audit, audit.pairs.project, audit.project_worst)
-        self._lecturer_rival = worst_students(audit, audit.pairs.lecturer, audit.lecturer_worst)
+        self._project_rivals = audit.lowest_ranked(audit.pairs.project, audit.project_worst)
+        self._lecturer_rivals = audit.lowest_ranked(audit.pairs.lecturer, audit.lecturer_worst)
 
     def describe(self, student: int, project: int, choice: int, rank: int, gravity: int) -> dict[str, Any]:
         students, projects, lecturers = self._tables.students, self._tables.projects, self._tables.lecturers
@@ -62,11 +51,15 @@ class _Describer:
 
         rival = UNASSIGNED
         if self._project_full[project]:
-            rival, worst, place = self._project_rival[project], self._project_worst[project], "a seat on it"
+            rival, worst, place = self._project_rivals[project][0], self._project_worst[project], "a seat on it"
         elif own != UNASSIGNED and self._lecturer_of[own] == lecturer:
             answer = f"it has a free seat, and {whom} supervises {who} already"
         elif self._lecturer_full[lecturer]:
-            rival, worst, place = self._lecturer_rival[lecturer], self._lecturer_worst[lecturer], f"a place with {whom}"
+            rival, worst, place = (
+                self._lecturer_rivals[lecturer][0],
+                self._lecturer_worst[lecturer],
+                f"a place with {whom}",
+            )
         else:
             answer = f"it has a free seat, and {whom} has room"
         if rival != UNASSIGNED:

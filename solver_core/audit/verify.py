@@ -61,6 +61,15 @@ class Audit:
         np.maximum.at(worst, owner[self.held], self.pairs.rank[self.held])
         return worst
 
+    def lowest_ranked(self, owner: Ints, worst: Ints) -> dict[int, list[int]]:
+        """The students who hold the worst rank of each project or lecturer that has any, in the order of their ids."""
+        rows = np.flatnonzero(self.held & (self.pairs.rank == worst[owner]))
+        rows = rows[np.argsort(self.tables.students.alphabetical[self.pairs.student[rows]])]
+        lowest: dict[int, list[int]] = {}
+        for row, student in zip(owner[rows].tolist(), self.pairs.student[rows].tolist(), strict=True):
+            lowest.setdefault(row, []).append(student)
+        return lowest
+
     @cached_property
     def blocking(self) -> dict[str, Ints]:
         """For each stability, the rows of the pairs that block it."""

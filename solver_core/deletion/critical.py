@@ -5,10 +5,9 @@ The flow is kept from round to round, and only the students and nodes that chang
 
 from collections.abc import Iterable
 
-from solver_core.deletion.cutoffs import INFINITE
 from solver_core.deletion.log import NAMED, Cause, Contest
 from solver_core.deletion.strong import StrongHeads
-from solver_core.pairs import NONE
+from solver_core.pairs import INFINITE, NONE
 from solver_core.progress import Clock
 from solver_core.seating import Seating
 

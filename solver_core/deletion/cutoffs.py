@@ -11,9 +11,7 @@ import numpy as np
 
 from solver_core.arrays import inverse, runs, scalars, starts_of_runs
 from solver_core.deletion.log import Cause, Log
-from solver_core.pairs import NONE, Pairs
-
-INFINITE = 2**30 - 1
+from solver_core.pairs import INFINITE, NONE, Pairs
 
 
 class Cutoffs:

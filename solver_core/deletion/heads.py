@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver_core.arrays import Flags, scalars
-from solver_core.deletion.cutoffs import INFINITE, Cutoffs
+from solver_core.deletion.cutoffs import Cutoffs
 from solver_core.deletion.log import NAMED, Cause, Contest, Log
-from solver_core.pairs import NONE, Pairs
+from solver_core.pairs import INFINITE, NONE, Pairs
 from solver_core.progress import Clock
 
 NO_CLAIM, SOFT, EQUAL, STRICT = range(4)
@@ -48,10 +48,6 @@ class Heads(ABC):
     @abstractmethod
     def _respond(self, pair: int, student: int) -> None:
         """Strengthen claims after a head pair was deleted, while others may still be live."""
-
-    def _pass(self, pair: int) -> None:
-        """The pair is now above its student's head."""
-        self._claim_strictly(pair)
 
     def settle(self) -> None:
         """Students move in waves. Taking each wave in order reads memory in order, and has the best apply first."""
@@ -94,7 +90,7 @@ class Heads(ABC):
                 self._apply(tie, alive)
                 return NONE
             for pair in tie:
-                self._pass(pair)
+                self._claim_strictly(pair)
             start = end
         self._head_start[student] = stop
         self.placeable -= 1

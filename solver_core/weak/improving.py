@@ -9,11 +9,10 @@ from collections import defaultdict
 import numpy as np
 
 from solver_core.arrays import Flags, scalars
-from solver_core.pairs import NONE, Pairs
+from solver_core.pairs import INFINITE, NONE, Pairs
 from solver_core.progress import Clock
 from solver_core.seating import Route, Seating
 
-_NO_BAR = 2**30 - 1
 _MOST_PASSES = 16
 _STEPS = 300_000
 """How many times, in all, a student may be asked to move."""
@@ -65,7 +64,7 @@ class _Pass(Seating):
         got = pairs.choices(seats)[pairs.student]
         wanted = (pairs.choice < got) & ~pairs.closed
         held = np.array([pair for pair in seats if pair != NONE], dtype=np.int64)
-        bar = np.full(pairs.nodes, _NO_BAR)
+        bar = np.full(pairs.nodes, INFINITE)
         np.minimum.at(bar, pairs.project[wanted], pairs.rank[wanted])
         has_room = np.bincount(pairs.project[held], minlength=pairs.projects) < pairs.capacity[: pairs.projects]
         np.minimum.at(bar, pairs.owner[has_room], bar[: pairs.projects][has_room])
@@ -110,7 +109,7 @@ class _Pass(Seating):
             project = self.entry[seat]
             better = [pair for pair in better if self._choice[pair] < self._choice[seat]]
             goals = [project, self.parent[project]] if self._may_leave(project) else [project]
-            may_vacate = self._bar[project] == self._bar[self._owner[project]] == _NO_BAR
+            may_vacate = self._bar[project] == self._bar[self._owner[project]] == INFINITE
         route: Route = {}
         for node in self.reach(better, route, may_leave=self._may_leave, patience=patience):
             if node in goals or (may_vacate and self.has_room(node)):

@@ -11,11 +11,9 @@ from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
 from solver_core.arrays import Flags, scalars
-from solver_core.pairs import NONE, Pairs
+from solver_core.pairs import INFINITE, NONE, Pairs
 from solver_core.progress import Clock
 from solver_core.seating import Route, Seating
-
-NO_CUTOFF = 2**30 - 1
 
 # A student's prospect if evicted, best first. The first two count on by the number of choices that they would skip.
 _FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = 0, 8, 16, 17, 18
@@ -42,7 +40,7 @@ class Shifting(Seating):
         self._lists, self._projects = lists, pairs.projects
         self._next = [0] * pairs.students
         """Where, in each student's list, the tie after the one that they hold begins."""
-        self._cutoff = [NO_CUTOFF] * pairs.nodes
+        self._cutoff = [INFINITE] * pairs.nodes
         self._node_end = pairs.node_offsets[1:].tolist()
         self._second_try = bytearray(pairs.students)
         self._turn = [0] * pairs.students
@@ -99,9 +97,7 @@ class Shifting(Seating):
         for pair in self._lists[student]:
             project = self.entry[pair]
             lecturer = self.parent[project]
-            if self._rank[pair] <= min(
-                self._cutoff[project], NO_CUTOFF if lecturer == NONE else self._cutoff[lecturer]
-            ):
+            if self._rank[pair] <= min(self._cutoff[project], INFINITE if lecturer == NONE else self._cutoff[lecturer]):
                 self.live[pair] = revived = True
         return revived
 

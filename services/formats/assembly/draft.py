@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from services.formats.reading import Log, Preferences, Scale, counted, quoted
+from services.formats.reading import Log, Preferences, Scale, quoted
 from services.formats.tables.registers import Register
 from services.formats.tables.table import Table
+from solver_core.wording import counted
 
 
 class Draft:

@@ -9,9 +9,10 @@ from services.formats.assembly.matrices import VALUE_KINDS, Matrix, headed_by, i
 from services.formats.assembly.merit import read_merit, take_merit
 from services.formats.cells import identifier
 from services.formats.headings import LECTURER, may_be_a_person
-from services.formats.reading import Preferences, counted, quoted
+from services.formats.reading import Preferences, quoted
 from services.formats.tables.identities import Identities, naming
 from services.formats.tables.table import Table, mostly
+from solver_core.wording import counted
 
 
 def has_pairs(table: Table, *nouns: str) -> bool:

@@ -7,8 +7,9 @@ from itertools import zip_longest
 from services.formats.cells import amount, number, one_line
 from services.formats.grids.grid import Grid, Row
 from services.formats.headings import header_score, is_surely_a_header, meaning
-from services.formats.reading import counted, quoted
+from services.formats.reading import quoted
 from services.formats.tables.table import Table, mostly
+from solver_core.wording import counted
 
 _HEADER_WITHIN = 30
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)

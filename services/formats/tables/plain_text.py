@@ -5,8 +5,9 @@ from itertools import dropwhile
 
 from services.formats.cells import number, visible
 from services.formats.grids.grid import Grid, Row
-from services.formats.reading import Origin, counted
+from services.formats.reading import Origin
 from services.formats.tables.table import Table
+from solver_core.wording import counted
 
 _COUNTS = re.compile(r"\d{1,9}(\s+\d{1,9}){1,2}")
 _COMMENT = re.compile(r"(?:^|(?<=\s))(?:#|//)(?!\d).*")

@@ -8,6 +8,7 @@ from typing import Any
 
 from services.formats.writing.sheets import Cell, workbook_bytes
 from solver_core import Cohort
+from solver_core.wording import STABLE
 
 HEADERS = {
     view: (*headings.split(), "allocation")
@@ -20,7 +21,6 @@ HEADERS = {
 }
 STUDENT_SHEET = "By student"
 DERIVED_HEADINGS = ("lecturer", "lecturer_name", "choice", "capacity", "assigned", "allocation")
-STABLE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
 
 _TRACE_FIELDS = ("seq", "round", "phase", "rule", "student", "project", "lecturer", "reason")
 _TRACE_ROWS_A_CHUNK = 1000
