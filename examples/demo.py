@@ -19,8 +19,8 @@ from typing import Any
 from standardwebhooks.webhooks import Webhook
 
 from services.cli import display
-from services.client import Batch, Client
 from solver_core import Cohort
+from strongmatch.client import Batch, Client
 
 EXAMPLES = [Path(__file__).parent / name for name in ("paper.json", "department.json", "no-strong-matching.json")]
 READY = "strongmatch is ready at "

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = ("services", "solver_core", "workers")
+PACKAGES = ("services", "solver_core", "strongmatch", "workers")
 
 
 def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(tmp_path):

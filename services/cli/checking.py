@@ -30,7 +30,7 @@ def check(matching: Path | None, unranked: str | None, require: str, as_json: bo
     """
     import solver_core
     from services.cli import display, files
-    from services.formats import read_matching
+    from strongmatch.formats import read_matching
 
     is_last = matching is None
     if matching is None:

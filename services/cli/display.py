@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from services.cli.exits import printable
-from services.formats.writing.results import Views, allocation_of
 from solver_core import Cohort
 from solver_core.wording import STABLE, counted
+from strongmatch.formats.writing.results import Views, allocation_of
 
 _WIDTH = 100
 _BAR_WIDTH = 30

@@ -12,8 +12,8 @@ import orjson
 
 from services.cli.exits import Failure
 from services.cli.progress import ProgressLine
-from services.formats import InputError, Reading, Source, read_cohort
-from services.formats.reading import Scale
+from strongmatch.formats import InputError, Reading, Source, read_cohort
+from strongmatch.formats.reading import Scale
 
 _COHORT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
 _FAULTS_SHOWN = 25

@@ -56,7 +56,7 @@ def generate(students: int, output: Path | None, **shape: Any) -> None:
 def template(file: Path) -> None:
     """Write a workbook with a sheet for each table, and example rows, to FILE (.xlsx)."""
     from services.cli import files
-    from services.formats import template_workbook
+    from strongmatch.formats import template_workbook
 
     files.check_destination(file, (".xlsx",), {})
     if file.exists():

@@ -14,8 +14,8 @@ from services.cli.flags import INPUT_FILE, OUTPUT_FILE, cohort_flags, solver_fla
 from services.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
-    from services.formats import Reading
     from solver_core import Cohort, Progress, Result
+    from strongmatch.formats import Reading
 
 
 @click.command(short_help="Solve a cohort here, with no service.")
@@ -118,7 +118,7 @@ def _solved(reading: Reading, options: dict[str, Any]) -> tuple[Result, dict[str
 
 def _result_bytes(cohort: Cohort, result: dict[str, Any], suffix: str, view: str) -> bytes:
     from services.cli.files import json_bytes
-    from services.formats import result_csv, result_xlsx
+    from strongmatch.formats import result_csv, result_xlsx
 
     if suffix == ".json":
         return json_bytes(result)
@@ -128,7 +128,7 @@ def _result_bytes(cohort: Cohort, result: dict[str, Any], suffix: str, view: str
 def _trace_chunks(solved: Result, suffix: str) -> Iterator[bytes]:
     import orjson
 
-    from services.formats import trace_csv
+    from strongmatch.formats import trace_csv
 
     if suffix == ".csv":
         yield BOM_UTF8
@@ -143,8 +143,8 @@ def _trace_chunks(solved: Result, suffix: str) -> Iterator[bytes]:
 
 
 def _student_called(text: str, cohort: Cohort) -> str:
-    from services.formats.reading import Log
-    from services.formats.tables.registers import Register
+    from strongmatch.formats.reading import Log
+    from strongmatch.formats.tables.registers import Register
 
     students = Register.of("student", cohort.to_dict(), Log())
     student = students.exactly(text)
@@ -157,9 +157,9 @@ def _student_called(text: str, cohort: Cohort) -> str:
 def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
     """An appeal is answered from the lists, so the result must still be a stable allocation of this very cohort."""
     from services.cli import files
-    from services.formats import read_matching
-    from services.formats.writing.results import allocation_of
     from solver_core import check
+    from strongmatch.formats import read_matching
+    from strongmatch.formats.writing.results import allocation_of
 
     with files.input_faults():
         allocation = read_matching(files.source(path), cohort)
@@ -177,8 +177,8 @@ def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
 
 def _appeals(cohort: Cohort, result: dict[str, Any], students: Sequence[str]) -> list[dict[str, Any]]:
     from services.cli.display import verdict
-    from services.formats.writing.results import allocation_of
     from solver_core import Appeals
+    from strongmatch.formats.writing.results import allocation_of
 
     if not students:
         return []

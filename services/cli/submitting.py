@@ -14,7 +14,7 @@ from services.cli.flags import INPUT, reading_flags, solver_flags, take_solver_o
 from services.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
-    from services.client import Batch, Client, Job, JobRequest
+    from strongmatch.client import Batch, Client, Job, JobRequest
 
 
 @click.command(short_help="Send cohorts to a service as one batch, and save the results.")
@@ -57,7 +57,7 @@ def submit(
     **flags: Any,
 ) -> None:
     """Send FILES as one batch. Each is a whole cohort: JSON, a workbook, a text format, or a folder of tables."""
-    from services.client import Client, ServiceError
+    from strongmatch.client import Client, ServiceError
 
     if bool(files) == bool(resume):
         raise click.UsageError("Give the files to send, or --resume with a batch's id.")
@@ -89,7 +89,7 @@ def submit(
 
 def _reach(url: str, api_key: str | None) -> None:
     """Say at once that nothing is listening. Once the service has answered, the client's longer patience applies."""
-    from services.client import Client, ServiceError
+    from strongmatch.client import Client, ServiceError
 
     try:
         with Client(url, api_key, timeout=20, retries=2) as hasty:

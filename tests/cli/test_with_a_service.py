@@ -12,7 +12,7 @@ from collections import Counter
 
 import pytest
 
-from services.client import Batch, Client, Job, ServiceError
+from strongmatch.client import Batch, Client, Job, ServiceError
 from tests.cli.commands import PAPER_MATCHING, as_json, run, words
 from tests.e2e.harness import PATIENCE, serve
 from tests.formats.samples import EXAMPLES, ROOT, SHARED_DATA, needs_shared_data

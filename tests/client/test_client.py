@@ -10,8 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from services import client as client_module
-from services.client import Client, JobFailed, ServiceError
+from strongmatch import client as client_module
+from strongmatch.client import Client, JobFailed, ServiceError
 
 HANG_UP = None
 QUEUED = {"id": "j1", "status": "queued", "error": None}
@@ -122,7 +122,7 @@ def test_something_else_at_the_url(server):
 
 
 def test_the_client_imports_nothing_of_the_service():
-    code = "import sys, services.client; print(*sys.modules)"
+    code = "import sys, strongmatch.client; print(*sys.modules)"
     loaded = set(
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from services.formats import InputError, Source, read_cohort
+from strongmatch.formats import InputError, Source, read_cohort
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

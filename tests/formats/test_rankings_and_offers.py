@@ -2,7 +2,7 @@
 
 import pytest
 
-from services.formats import read_cohort
+from strongmatch.formats import read_cohort
 from tests.formats.samples import PROJECTS, lists, offers, ranking, read, read_loose, saved, warned, workbook
 
 CHOICES = "Student,Choice 1,Choice 2\ns1,P1,P3\ns2,P2,P1\n"

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from services.formats import InputError, Source, read_cohort
+from strongmatch.formats import InputError, Source, read_cohort
 from tests.formats.samples import EXAMPLES, PROJECTS, on_disk, read, read_loose, refusal, text_file
 
 CHOICES = "Student,Choice 1\ns1,P1\ns2,P2\n"

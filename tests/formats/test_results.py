@@ -7,8 +7,8 @@ import json
 import pytest
 from openpyxl import load_workbook
 
-from services.formats import Source, read_matching, result_csv, result_xlsx, trace_csv
 from solver_core import Cohort, solve
+from strongmatch.formats import Source, read_matching, result_csv, result_xlsx, trace_csv
 from tests.formats.samples import refusal, text_file, warned
 
 COHORT = Cohort.from_dict(

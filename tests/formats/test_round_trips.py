@@ -6,8 +6,8 @@ import random
 
 import pytest
 
-from services.formats import InputError, Source, read_cohort
 from solver_core import random_cohort
+from strongmatch.formats import InputError, Source, read_cohort
 from tests.formats.samples import lists, offers, written
 
 NAMES = "Ada Ben Cy Dee Eli Fay Gus Hal Ida Jo Kit Lea Max Mark Nan Oz Pia Grant May Will".split()  # noqa: SIM905

@@ -8,8 +8,8 @@ from functools import cache
 
 import pytest
 
-from services.formats import Source, read_cohort
 from solver_core import solve
+from strongmatch.formats import Source, read_cohort
 from tests.formats.samples import EXAMPLES, lists, on_disk, read, saved, warned, workbook
 
 SAMPLES = {"tables": None, "form": None, "matrix": "scores", "pairs": None}

@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from services.formats import read_cohort
 from solver_core import solve
+from strongmatch.formats import read_cohort
 from tests.formats.samples import SHARED_DATA, lists, needs_shared_data, on_disk, refusal
 
 pytestmark = needs_shared_data

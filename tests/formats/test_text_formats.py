@@ -2,7 +2,7 @@
 
 import pytest
 
-from services.formats import Source, read_cohort
+from strongmatch.formats import Source, read_cohort
 from tests.formats.samples import EXAMPLES, lists, offers, on_disk, refusal, text_file, warned
 
 GLASGOW = "3 2 1\n1 (1 2)\n2 2 1\n3\n1 1 1\n2 2 1\n1 2 3 (1 2)\n"

@@ -10,8 +10,8 @@ import pytest
 from openpyxl.chart import BarChart
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from services.formats import InputError, Source, read_cohort, template_workbook
 from solver_core import solve
+from strongmatch.formats import InputError, Source, read_cohort, template_workbook
 from tests.formats.samples import lists, offers, ranking, refusal, saved, warned, workbook
 
 STUDENTS = [["Student", "Choice 1", "Choice 2"], [7, "P1", "P2"], [8, "P2"]]

@@ -1,0 +1,80 @@
+"""Allocates students to projects: the solver, the readers and writers of files, and the client of the service.
+
+Each name is imported when it is first used, so a program that only calls the service never loads NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "Allocation",
+    "Appeals",
+    "Batch",
+    "Client",
+    "Cohort",
+    "CohortError",
+    "Fault",
+    "InputError",
+    "Job",
+    "JobFailed",
+    "JobRequest",
+    "Options",
+    "Progress",
+    "Reading",
+    "Result",
+    "ServiceError",
+    "Source",
+    "TraceEntry",
+    "check",
+    "random_cohort",
+    "read_cohort",
+    "read_matching",
+    "result_csv",
+    "result_xlsx",
+    "solve",
+    "template_workbook",
+    "trace_csv",
+]
+
+# Lightest first: a name is looked for in each in turn.
+_HOMES = ("strongmatch.client", "solver_core", "strongmatch.formats")
+
+if TYPE_CHECKING:
+    from solver_core import (
+        Appeals,
+        Cohort,
+        CohortError,
+        Fault,
+        Options,
+        Progress,
+        Result,
+        TraceEntry,
+        check,
+        random_cohort,
+        solve,
+    )
+    from strongmatch.client import Batch, Client, Job, JobFailed, JobRequest, ServiceError
+    from strongmatch.formats import (
+        Allocation,
+        InputError,
+        Reading,
+        Source,
+        read_cohort,
+        read_matching,
+        result_csv,
+        result_xlsx,
+        template_workbook,
+        trace_csv,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for home in map(import_module, _HOMES):
+                if name in home.__all__:
+                    globals()[name] = getattr(home, name)
+                    return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

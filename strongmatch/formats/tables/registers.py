@@ -1,0 +1,168 @@
+"""Finding the student, project or lecturer that a cell refers to, by id, name or both."""
+
+import re
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import permutations, product
+from typing import Any, Self
+
+from strongmatch.formats.cells import damage, folded, words
+from strongmatch.formats.reading import Log, quoted
+
+_HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "mx"})
+_PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
+_ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)")
+_DECIMAL = re.compile(r"(\d+)\.(\d+)")
+LONGEST_LABEL = 2000
+_SUGGEST_AMONG = 3000
+_SUGGEST_FOR = 20
+
+
+class Register:
+    """Everyone of one kind. A text that fits two of them refers to neither."""
+
+    def __init__(self, noun: str, log: Log) -> None:
+        self.noun = noun
+        self.log = log
+        self.entries: dict[str, dict[str, object]] = {}
+        self.labels: dict[str, list[str]] = {}
+        self.offered_by: dict[str, list[str]] = {}
+        self._by_folded_id: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, noun: str, document: dict[str, Any], log: Log) -> Self:
+        """The students or projects of a cohort that has been read."""
+        register = cls(noun, log)
+        for entry in document[f"{noun}s"]:
+            register.add(entry["id"], entry.get("name") or "")
+        return register
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def define(self, identity: str, name: str = "", aliases: Iterable[str] = ()) -> str:
+        """Add an entry, or return the id of the one that differs at most in letter case. Define all before `find`."""
+        known = self._by_folded_id.setdefault(folded(identity), identity)
+        if known not in self.entries:
+            self.add(known, name, aliases)
+        return known
+
+    def add(self, identity: str, name: str = "", aliases: Iterable[str] = ()) -> None:
+        self.entries[identity] = {"id": identity, "name": name} if name and name != identity else {"id": identity}
+        self.labels[identity] = [label for label in (name, *aliases) if label]
+
+    def exactly(self, text: str) -> str | None:
+        """By id or else by name, in any letter case."""
+        if text in self.entries:
+            return text
+        if text.endswith(",0") and "0" in self.entries:
+            return None
+        found = self._exact.get(folded(text), ())
+        return found[0] if len(found) == 1 else None
+
+    def find(self, text: str) -> str | None:
+        """Also in spite of punctuation, accents and leading zeros, and as "P1 - Compilers (Dr Okoro)"."""
+        if (identity := self.exactly(text)) is not None:
+            return identity
+        found = self._candidates(text)
+        return found[0] if len(found) == 1 else None
+
+    def by_leading_id(self, text: str) -> str | None:
+        """For "P1: any words", unless the words name something else, and for "3: Compilers" where 3 is no id."""
+        parts = _ID_THEN_TEXT.fullmatch(text) if len(text) <= LONGEST_LABEL else None
+        if parts is None or parts[1].isalpha():
+            return None
+        if (identity := self.exactly(parts[1])) is None:
+            return self.find(parts[2]) if parts[1].isdigit() else None
+        mentioned = [parts[2], *(word for word in re.split(r"[\s,;:/|()]+", parts[2]) if not word.isalpha())]
+        return identity if all(self.find(other) in (None, identity) for other in mentioned) else None
+
+    def doubt(self, text: str, identity: str) -> str | None:
+        """What to tell the user if `text` is not plainly the id or name of `identity`."""
+        if self.exactly(text) == identity or identity in self._by_combination(text):
+            return None
+        return f"{quoted(text)} was read as the {self.noun} {quoted(identity)}"
+
+    def why_not(self, text: str) -> str:
+        """The reason that `find` gave nothing."""
+        if found := self._candidates(text):
+            return f"{quoted(text)} fits more than one {self.noun}: {', '.join(map(quoted, found[:5]))}. Use the id"
+        if (parts := _DECIMAL.fullmatch(text)) and all(part in self.entries for part in parts.groups()):
+            return f'there is no {self.noun} {quoted(text)}. If it was a tie, write "{parts[1]} = {parts[2]}"'
+        cause = damage(text) or f"there is no {self.noun} {quoted(text)}"
+        if len(self._exact) <= _SUGGEST_AMONG and len(self.log.faults) < _SUGGEST_FOR:
+            for close in get_close_matches(folded(text[:200]), self._exact, n=1, cutoff=0.75):
+                identity = self._exact[close][0]
+                label = next(label for label in (identity, *self.labels[identity]) if folded(label) == close)
+                return f"{cause}. Did you mean {quoted(label)}?"
+        return cause
+
+    def lookalikes(self) -> Iterator[list[str]]:
+        """Groups of ids that may be spellings of one."""
+        index = _index((self._loose_key(identity), identity) for identity in self.entries)
+        return (group for group in index.values() if len(group) > 1)
+
+    def all_labels(self) -> Iterator[tuple[str, str]]:
+        return ((label, identity) for identity, labels in self.labels.items() for label in (identity, *labels))
+
+    def _candidates(self, text: str) -> list[str]:
+        return (
+            (not text.endswith(",0") and self._exact.get(folded(text)))
+            or self._by_combination(text)
+            or self._loose.get(self._loose_key(text), [])
+        )
+
+    def _by_combination(self, text: str) -> list[str]:
+        """An id with its name or its lecturer, in any order; or one of them after a word such as "Project"."""
+        bare = _unpadded(text)
+        if found := self._combined.get(bare):
+            return found
+        label = text.partition(" ")[2].lstrip("#")
+        return self._exact.get(folded(label), []) if self.noun == "project" and bare == _unpadded(label) else []
+
+    def _loose_key(self, text: str) -> str:
+        parts = words(text)
+        digits = [part.isdigit() for part in parts]
+        if all(digits) and not text.isdigit():
+            return ""  # "1.2", "1-2" and "1,2" are different things
+        if any(digits):
+            return " ".join(part.lstrip("0") or "0" for part in parts)
+        return " ".join(parts if self.noun == "project" else sorted(set(parts) - _HONORIFICS))
+
+    @cached_property
+    def _exact(self) -> dict[str, list[str]]:
+        names = _index((folded(label), identity) for identity, labels in self.labels.items() for label in labels)
+        return names | _index((folded(identity), identity) for identity in self.entries)
+
+    @cached_property
+    def _loose(self) -> dict[str, list[str]]:
+        return _index((self._loose_key(label), identity) for label, identity in self.all_labels())
+
+    @cached_property
+    def _combined(self) -> dict[str, list[str]]:
+        return _index((key, identity) for identity in self.entries for key in self._combinations(identity))
+
+    def _combinations(self, identity: str) -> Iterator[str]:
+        own = [_unpadded(label) for label in (identity, *self.labels[identity][:1])]
+        if len(own) == 2:
+            yield from map(" ".join, permutations(own))
+        for lecturer in self.offered_by.get(identity, ()):
+            if not lecturer[-1:].isdigit():
+                full_name = _unpadded(lecturer)
+                for pair in product({*own, " ".join(own)}, {full_name, full_name.rpartition(" ")[2]}):
+                    yield from map(" ".join, permutations(pair))
+
+
+def _unpadded(text: str) -> str:
+    return " ".join(word for word in words(text) if word not in _PADDING)
+
+
+def _index(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    index: dict[str, list[str]] = {}
+    for key, identity in pairs:
+        group = index.setdefault(key, [])
+        if not group or group[-1] != identity:
+            group.append(identity)
+    index.pop("", None)
+    return index
