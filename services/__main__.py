@@ -1,6 +1,6 @@
-"""`python -m services` is the `strongmatch` command."""
+"""`python -m services` is the `strongmatch` command, as `python -m strongmatch` is."""
 
-from services.cli.main import main
+from strongmatch.launcher import main
 
 if __name__ == "__main__":
-    main(prog_name="strongmatch")
+    main()

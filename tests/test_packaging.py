@@ -25,6 +25,6 @@ def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(tmp_path):
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
         [entry_points] = [name for name in wheel.namelist() if name.endswith("entry_points.txt")]
-        assert b"strongmatch = services.cli.main:main" in wheel.read(entry_points)
+        assert b"strongmatch = strongmatch.launcher:main" in wheel.read(entry_points)
     assert any(name.endswith(".lua") for name in wanted)
     assert any(name.endswith(".js") for name in wanted)
