@@ -6,6 +6,15 @@ Each name is imported when it is first used, so a program that only calls the se
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+_NAMES = {
+    "solver_core": "Appeals Cohort CohortError Fault Options Progress Result TraceEntry check random_cohort solve",
+    "strongmatch.client": "Batch Client Job JobFailed JobRequest ServiceError",
+    "strongmatch.comparison": "compare",
+    "strongmatch.formats": "Allocation InputError Reading Source read_cohort read_matching result_csv result_xlsx "
+    "template_workbook trace_csv",
+}
+_HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
+
 __all__ = [
     "Allocation",
     "Appeals",
@@ -26,6 +35,7 @@ __all__ = [
     "Source",
     "TraceEntry",
     "check",
+    "compare",
     "random_cohort",
     "read_cohort",
     "read_matching",
@@ -35,9 +45,6 @@ __all__ = [
     "template_workbook",
     "trace_csv",
 ]
-
-# Lightest first: a name is looked for in each in turn.
-_HOMES = ("strongmatch.client", "solver_core", "strongmatch.formats")
 
 if TYPE_CHECKING:
     from solver_core import (
@@ -54,6 +61,7 @@ if TYPE_CHECKING:
         solve,
     )
     from strongmatch.client import Batch, Client, Job, JobFailed, JobRequest, ServiceError
+    from strongmatch.comparison import compare
     from strongmatch.formats import (
         Allocation,
         InputError,
@@ -69,11 +77,9 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            for home in map(import_module, _HOMES):
-                if name in home.__all__:
-                    globals()[name] = getattr(home, name)
-                    return globals()[name]
+        if name in _HOME:
+            globals()[name] = getattr(import_module(_HOME[name]), name)
+            return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
