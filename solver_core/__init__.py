@@ -6,7 +6,7 @@ from solver_core.cohort.faults import CohortError, Fault
 from solver_core.cohort.generate import random_cohort
 from solver_core.cohort.model import Cohort
 from solver_core.options import Options
-from solver_core.progress import Progress
+from solver_core.progress import EndSearch, Progress
 from solver_core.result import Result
 from solver_core.solving import solve
 from solver_core.trace import TraceEntry
@@ -15,6 +15,7 @@ __all__ = [
     "Appeals",
     "Cohort",
     "CohortError",
+    "EndSearch",
     "Fault",
     "Options",
     "Progress",

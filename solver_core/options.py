@@ -1,11 +1,36 @@
 """What a solve is asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 from solver_core.cohort.faults import described
 
-_WORDS = {"stability": ("strong", "super", "weak"), "fallback": ("weak", "none"), "unranked": ("last", "exclude")}
+Stability = Literal["strong", "super", "weak", "none"]
+Goal = Literal[
+    "minimums",
+    "placed",
+    "extra_seats",
+    "complaints",
+    "tie_complaints",
+    "changes",
+    "total_choice",
+    "greedy",
+    "generous",
+    "balance",
+]
+
+STABILITIES: tuple[Stability, ...] = get_args(Stability)
+GOALS: tuple[Goal, ...] = get_args(Goal)
+LEFTOVERS = ("leave", "place")
+MOST_EXTRA_SEATS = 10**6
+
+_WORDS = {
+    "stability": STABILITIES,
+    "fallback": ("weak", "none"),
+    "unranked": ("last", "exclude"),
+    "leftovers": LEFTOVERS,
+}
 _LONGEST_SECONDS = 10**9
 
 
@@ -19,6 +44,10 @@ class Options:
     time_limit: float = 300
     seed: int = 0
     unranked: str = "last"
+    goals: Sequence[str] | None = None
+    """None stands for the default list."""
+    extra_seats: int = 0
+    leftovers: str = "leave"
 
     def __post_init__(self) -> None:
         for name, words in _WORDS.items():
@@ -30,12 +59,29 @@ class Options:
             self._refuse("time_limit", "a number of seconds above 0")
         if type(self.seed) is not int or not 0 <= self.seed < 2**63:
             self._refuse("seed", "a whole number from 0 to 2^63 - 1")
+        if type(self.extra_seats) is not int or not 0 <= self.extra_seats <= MOST_EXTRA_SEATS:
+            self._refuse("extra_seats", f"a whole number from 0 to {MOST_EXTRA_SEATS:,}")
+        if self.extra_seats and self.stability not in ("weak", "none"):
+            raise ValueError(f"extra_seats must be 0 unless stability is weak or none, and it is {self.stability}.")
+        if self.goals is not None:
+            self._check_goals(self.goals)
+            object.__setattr__(self, "goals", tuple(self.goals))
+
+    def _check_goals(self, goals: Any) -> None:
+        wanted = f"a list of any of {', '.join(GOALS)}"
+        if not isinstance(goals, list | tuple):
+            self._refuse("goals", wanted)
+        for place, goal in enumerate(goals):
+            if goal not in GOALS:
+                raise ValueError(f"goals must be {wanted}, and cannot hold {described(goal)}.")
+            if goal in goals[:place]:
+                raise ValueError(f"goals must be {wanted}, and holds {goal} twice.")
 
     def _refuse(self, name: str, wanted: str) -> None:
         raise ValueError(f"{name} must be {wanted}, not {described(getattr(self, name))}.")
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return vars(self) | {"goals": None if self.goals is None else list(self.goals)}
 
 
 def _is_seconds(value: Any) -> bool:

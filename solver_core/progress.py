@@ -30,6 +30,10 @@ class OutOfTimeError(Exception):
     """Unwinds the work in hand. It never leaves the package."""
 
 
+class EndSearch(Exception):
+    """Raise it from `on_progress` to end only the optional search, now or once it begins. The best so far is kept."""
+
+
 class Clock:
     """Every long loop calls `tick`, which is the one place where a solve reports, or is stopped."""
 
@@ -39,6 +43,7 @@ class Clock:
         self._phase = phase
         self._seconds = {phase: 0.0}
         self.deadline = self._since + seconds
+        self.search_ended = False
         self.round = 0
         self.pairs_total = 0
         self.deleted: Sized = ()
@@ -86,7 +91,10 @@ class Clock:
 
     def report(self) -> None:
         if self._on_progress:
-            self._on_progress(self.progress())
+            try:
+                self._on_progress(self.progress())
+            except EndSearch:
+                self.search_ended = True
         self._reported = monotonic()
 
     def progress(self) -> Progress:

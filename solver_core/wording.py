@@ -3,6 +3,18 @@
 from collections.abc import Sequence
 
 STABLE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+GOAL_NAMES = {
+    "minimums": "Least shortfall of minimums",
+    "placed": "Most students placed",
+    "extra_seats": "Fewest extra seats",
+    "complaints": "Fewest students with a valid complaint",
+    "tie_complaints": "Fewest students who could complain, counting ties",
+    "changes": "Fewest students moved",
+    "total_choice": "Best choices in total",
+    "greedy": "Most first choices",
+    "generous": "Fewest poor choices",
+    "balance": "Lecturers' loads nearest their targets",
+}
 
 
 def counted(number: int, noun: str) -> str:

@@ -38,7 +38,7 @@ class Appeals:
 
     def for_student(self, student: str | int) -> dict[str, Any]:
         """Raises KeyError if the cohort has no such student."""
-        tables, every = self._tables, self._tables.applications()
+        tables, every = self._tables, self._tables.listed
         row = tables.students.rows[id_of(student) or ""]
         project = int(self._audit.assigned[row])
         choice = None if project == UNASSIGNED else int(self._audit.choice[row])

@@ -61,7 +61,7 @@ def _faults(audit: Audit) -> list[dict[str, str]]:
             load = counted(int(loads[row]), "student")
             message = f"{roster.labels[row]} has {load}, over a capacity of {capacities[row]:,}."
             found.append((f"{roster.noun}_over_capacity", message))
-    every = tables.applications()
+    every = tables.listed
     listing = set(every.student[audit.assigned[every.student] == every.project].tolist())
     for student in audit.unacceptable.tolist():
         project = audit.assigned[student]

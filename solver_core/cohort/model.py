@@ -43,23 +43,44 @@ class Cohort:
             *(f"{lecturers[k]} lists {students[s]} again" for k, s in tables.lecturer_lists.repeats),
             *(f"The ranking lists {students[s]} again" for _, s in tables.ranking.repeats),
         ]
-        pairs = tables.applications()
+        pairs = tables.applications("last")
         left_out = pairs.rank == UNRANKED
         codes = np.unique(pairs.lecturer[left_out] * len(students) + pairs.student[left_out]).tolist()
         omissions = (f"{lecturers[c // len(students)]} does not rank {students[c % len(students)]}" for c in codes)
         fate = "They are tied last." if unranked == "last" else "They cannot have that lecturer's projects."
         implied = lecturers if tables.lecturers_implied else []
         found = [
-            _warning("repeated_id", "An id is in one list twice. The first counts.", len(repeats), repeats),
-            _warning("unranked_applicant", f"A lecturer's list leaves out applicants. {fate}", len(codes), omissions),
-            _warning(
+            warning("repeated_id", "An id is in one list twice. The first counts.", len(repeats), repeats),
+            warning("unranked_applicant", f"A lecturer's list leaves out applicants. {fate}", len(codes), omissions),
+            warning(
                 "implied_lecturer",
                 "There is no table of lecturers, so those that the projects name have no list or limit of their own.",
                 len(implied),
                 implied,
             ),
+            *self._warnings_of_rules(),
         ]
-        return [warning for warning in found if warning["count"]]
+        return [one for one in found if one["count"]]
+
+    def _warnings_of_rules(self) -> list[dict[str, Any]]:
+        students, projects, rules = self._tables.students.ids, self._tables.projects.ids, self._tables.rules
+        overridden = [
+            f"{students[student]} is pinned to {projects[project]}"
+            for student, project in rules.pinned.items()
+            if not rules.is_eligible(student, project)
+        ]
+        tags = {tag for theirs in rules.tags.values() for tag in theirs}
+        unknown = [
+            f"{projects[project]} is open to {word}"
+            for project, words in rules.open_to.items()
+            for word in words
+            if word not in tags
+        ]
+        not_open = "A student is pinned to a project that is not open to them. The pin counts."
+        return [
+            warning("pin_overrides_open_to", not_open, len(overridden), overridden),
+            warning("unknown_tag", "A project is open to a tag that no student has.", len(unknown), unknown),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The document, tidied: ids as text, no repeats, and every lecturer and capacity spelled out."""
@@ -79,17 +100,42 @@ class Cohort:
         )
         if ranking := _nested(tables.ranking, 1, students)[0]:
             document["ranking"] = ranking
+        _add_rules(document, tables)
         return document
 
 
-def _warning(kind: str, message: str, count: int, examples: Iterable[str]) -> dict[str, Any]:
+def warning(kind: str, message: str, count: int, examples: Iterable[str]) -> dict[str, Any]:
     return {"kind": kind, "message": message, "count": count, "examples": nsmallest(_EXAMPLES, examples)}
+
+
+def _add_rules(document: dict[str, Any], tables: Tables) -> None:
+    rules, students, projects = tables.rules, tables.students.ids, tables.projects.ids
+    columns: dict[tuple[str, str], dict[int, Any]] = {
+        ("students", "pinned"): {row: projects[project] for row, project in rules.pinned.items()},
+        ("students", "vetoes"): {row: [projects[one] for one in ones] for row, ones in rules.student_vetoes.items()},
+        ("students", "tags"): {row: list(words) for row, words in rules.tags.items()},
+        ("projects", "open_to"): {row: list(words) for row, words in rules.open_to.items()},
+        ("projects", "minimum"): rules.project_minimum,
+        ("projects", "must_run"): dict.fromkeys(rules.must_run, True),
+        ("lecturers", "vetoes"): {row: [students[one] for one in ones] for row, ones in rules.lecturer_vetoes.items()},
+        ("lecturers", "minimum"): rules.lecturer_minimum,
+        ("lecturers", "target"): rules.target,
+        ("lecturers", "max_projects"): rules.max_projects,
+    }
+    for (table, field), values in columns.items():
+        for row, value in values.items():
+            document[table][row][field] = value
+    if rules.previous is not None:
+        document["previous"] = dict(rules.previous)
 
 
 def _rows(roster: Roster, **columns: list[Any]) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{"id": text} for text in roster.ids]
     for place, name in roster.names.items():
         rows[place]["name"] = name
+    for place, details in roster.details.items():
+        if details:
+            rows[place]["details"] = dict(details)
     for field, values in columns.items():
         for row, value in zip(rows, values, strict=True):
             row[field] = value

@@ -5,16 +5,19 @@ from typing import Any
 import numpy as np
 
 from solver_core.cohort.faults import CohortError, Fault, Faults, Speller, described, quoted
-from solver_core.cohort.lists import Path, id_of, read_lists, row_of
+from solver_core.cohort.lists import Path, read_lists, row_of
+from solver_core.cohort.reading_rules import RULE_FIELDS, RuledRows, check_minimums, check_pins, read_rules
 from solver_core.cohort.tables import Roster, Tables
+from solver_core.cohort.values import LARGEST_COUNT, read_count, read_details, read_id, read_text
 
-LARGEST_CAPACITY = 10**18
-
-_FIELDS = {
-    "cohort": frozenset({"name", "students", "projects", "lecturers", "ranking"}),
+_PLAIN_FIELDS = {
     "student": frozenset({"id", "name", "preferences"}),
     "project": frozenset({"id", "name", "lecturer", "capacity"}),
     "lecturer": frozenset({"id", "name", "capacity", "preferences"}),
+}
+_FIELDS = {
+    "cohort": frozenset({"name", "students", "projects", "lecturers", "ranking", "previous"}),
+    **{noun: fields | RULE_FIELDS[noun] | {"details"} for noun, fields in _PLAIN_FIELDS.items()},
 }
 
 Rows = list[dict[str, Any]]
@@ -25,16 +28,17 @@ def read_document(document: Any) -> tuple[str | None, Tables]:
         raise CohortError([Fault("", f"A cohort must be an object, not {described(document)}.")])
     faults = Faults()
     _check_fields(document, "cohort", (), faults)
-    name = _name(document.get("name"), ("name",), faults)
-    students, student_rows = _read_table(document, "student", faults)
-    projects, project_rows = _read_table(document, "project", faults)
+    name = read_text(document.get("name"), "A name", ("name",), faults)
+    ruled: RuledRows = {noun: {} for noun in RULE_FIELDS}
+    students, student_rows = _read_table(document, "student", ruled, faults)
+    projects, project_rows = _read_table(document, "project", ruled, faults)
     implied = False
     if document.get("lecturers") is None:
         lecturers, lecturer_of = _implied_lecturers(projects, project_rows, faults)
         lecturer_rows: Rows = [{}] * len(lecturers)
         implied = any(row.get("lecturer") is not None for row in project_rows)
     else:
-        lecturers, lecturer_rows = _read_table(document, "lecturer", faults)
+        lecturers, lecturer_rows = _read_table(document, "lecturer", ruled, faults)
         lecturer_of = _lecturers_named(project_rows, lecturers, faults)
 
     def lists_of(table: str, rows: Rows, roster: Roster) -> Any:
@@ -48,8 +52,12 @@ def read_document(document: Any) -> tuple[str | None, Tables]:
     offered = [0] * len(lecturers)
     for lecturer, capacity in zip(lecturer_of, project_capacity, strict=True):
         if lecturer is not None:
-            offered[lecturer] = min(offered[lecturer] + capacity, LARGEST_CAPACITY)
+            offered[lecturer] = LARGEST_COUNT if capacity is None else min(offered[lecturer] + capacity, LARGEST_COUNT)
     lecturer_capacity = _capacities("lecturers", lecturer_rows, offered, faults)
+    rules = read_rules(ruled, document.get("previous"), students, projects, faults)
+    check_minimums(rules.project_minimum, projects, project_capacity, faults)
+    check_minimums(rules.lecturer_minimum, lecturers, lecturer_capacity, faults)
+    check_pins(rules, (students, projects, lecturers), lecturer_of, (project_capacity, lecturer_capacity), faults)
     faults.raise_any()
     return name, Tables(
         students=students,
@@ -62,17 +70,19 @@ def read_document(document: Any) -> tuple[str | None, Tables]:
         lecturer_lists=lecturer_lists,
         ranking=ranking,
         lecturers_implied=implied,
+        rules=rules,
     )
 
 
-def _read_table(document: dict[str, Any], noun: str, faults: Faults) -> tuple[Roster, Rows]:
+def _read_table(document: dict[str, Any], noun: str, ruled: RuledRows, faults: Faults) -> tuple[Roster, Rows]:
+    """Rows with more than the plain fields are also put in `ruled`."""
     table = f"{noun}s"
     given = document.get(table)
     if not isinstance(given, list | tuple):
         missing = table not in document
         faults.add((table,), f"The {table} are missing." if missing else f"Must be a list, not {described(given)}.")
         given = []
-    roster, rows, fields = Roster(noun, [], {}, {}), list(given), _FIELDS[noun]
+    roster, rows, fields = Roster(noun, [], {}, {}), list(given), _PLAIN_FIELDS[noun]
     for place, row in enumerate(rows):
         if not isinstance(row, dict):
             faults.add((table, place), f'A {noun} must be an object with an "id", not {described(row)}.')
@@ -81,13 +91,16 @@ def _read_table(document: dict[str, Any], noun: str, faults: Faults) -> tuple[Ro
             continue
         if not fields.issuperset(row):
             _check_fields(row, noun, (table, place), faults)
+            ruled[noun][place] = row
+            if row.get("details") is not None:
+                roster.details[place] = read_details(row["details"], (table, place, "details"), faults)
         text = row.get("id")
         if not (type(text) is str and text and text.isascii()):
-            text = _own_id(text, (table, place, "id"), faults)
+            text = read_id(text, (table, place, "id"), faults)
         roster.ids.append(text)
         if text and (first := roster.rows.setdefault(text, place)) != place:
             faults.add((table, place, "id"), f"The {noun} {quoted(text)} is defined twice: see /{table}/{first}.")
-        if "name" in row and (name := _name(row["name"], (table, place, "name"), faults)):
+        if "name" in row and (name := read_text(row["name"], "A name", (table, place, "name"), faults)):
             roster.names[place] = name
     return roster, rows
 
@@ -98,35 +111,6 @@ def _check_fields(row: dict[Any, Any], noun: str, path: Path, faults: Faults) ->
         if field not in fields:
             hint = Speller(fields).hint(str(field)) or f" A {noun} may have: {', '.join(sorted(fields))}."
             faults.add((*path, field), f"Unknown field {quoted(str(field))}.{hint}")
-
-
-def _own_id(value: Any, path: Path, faults: Faults) -> str:
-    """The id that a row defines, or "" and a fault."""
-    text = id_of(value)
-    if value is None or text == "":
-        faults.add(path, "The id is missing.")
-    elif text is None:
-        faults.add(path, f"An id must be text or an integer, not {described(value)}.")
-    elif _is_text(text, path, faults):
-        return str(text)
-    return ""
-
-
-def _name(value: Any, path: Path, faults: Faults) -> str | None:
-    if isinstance(value, str):
-        return value if _is_text(value, path, faults) else None
-    if value is not None:
-        faults.add(path, f"A name must be text, not {described(value)}.")
-    return None
-
-
-def _is_text(text: str, path: Path, faults: Faults) -> bool:
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        faults.add(path, f"{quoted(text)} holds half of a surrogate pair, so it is not Unicode text.")
-        return False
-    return True
 
 
 def _lecturers_named(project_rows: Rows, lecturers: Roster, faults: Faults) -> list[int | None]:
@@ -147,7 +131,7 @@ def _lecturers_named(project_rows: Rows, lecturers: Roster, faults: Faults) -> l
 def _implied_lecturers(projects: Roster, project_rows: Rows, faults: Faults) -> tuple[Roster, list[int | None]]:
     """With no table of lecturers, they are those that the projects name. A project that names none is its own."""
     named = {
-        place: _own_id(row["lecturer"], ("projects", place, "lecturer"), faults)
+        place: read_id(row["lecturer"], ("projects", place, "lecturer"), faults)
         for place, row in enumerate(project_rows)
         if row.get("lecturer") is not None
     }
@@ -162,18 +146,9 @@ def _implied_lecturers(projects: Roster, project_rows: Rows, faults: Faults) -> 
     return Roster("lecturer", list(rows), rows, {}), found
 
 
-def _capacities(table: str, rows: Rows, defaults: list[int], faults: Faults) -> list[int]:
-    capacities = list(defaults)
+def _capacities(table: str, rows: Rows, defaults: list[int], faults: Faults) -> list[int | None]:
+    capacities: list[int | None] = list(defaults)
     for place, row in enumerate(rows):
-        value = row.get("capacity")
-        whole = type(value) is int or (isinstance(value, float) and value.is_integer())
-        if value is None:
-            continue
-        if whole and 0 <= value <= LARGEST_CAPACITY:
-            capacities[place] = int(value)
-        elif whole and value > 0:
-            faults.add((table, place, "capacity"), f"A capacity must be at most 10^18, not {described(value)}.")
-        else:
-            detail = f"A capacity must be a whole number, 0 or more, not {described(value)}."
-            faults.add((table, place, "capacity"), detail)
+        if (value := row.get("capacity")) is not None:
+            capacities[place] = read_count(value, "A capacity", (table, place, "capacity"), faults)
     return capacities

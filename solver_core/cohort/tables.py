@@ -1,13 +1,14 @@
 """A cohort once read: everybody is a row number, and every list is a set of columns."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from solver_core.arrays import Ints, inverse, stable_order
+from solver_core.arrays import Flags, Ints, inverse, stable_order
 from solver_core.cohort.faults import Speller
+from solver_core.cohort.rules import Rules
 
 UNRANKED = 2**31 - 2
 """The rank of an applicant whom the lecturer's list leaves out: tied last."""
@@ -21,6 +22,7 @@ class Roster:
     ids: list[str]
     rows: dict[str, int]
     names: dict[int, str]
+    details: dict[int, dict[str, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -82,22 +84,37 @@ class Tables:
     ranking: Lists
     lecturers_implied: bool
     """The projects name lecturers, and the document has no table of them."""
+    rules: Rules
 
     @cached_property
-    def _applications(self) -> Applications:
+    def listed(self) -> Applications:
+        """Every pair that a student lists, acceptable or not."""
         wishes = self.student_lists
         lecturer = self.lecturer_of[wishes.item]
-        return Applications(wishes.owner, wishes.item, lecturer, wishes.level, self._ranks(wishes.owner, lecturer))
+        return Applications(wishes.owner, wishes.item, lecturer, wishes.level, self.ranks(wishes.owner, lecturer))
 
-    def applications(self, unranked: str = "last") -> Applications:
-        """The acceptable pairs."""
-        every = self._applications
-        if unranked == "last":
+    def applications(self, unranked: str) -> Applications:
+        """The acceptable pairs of the students who are not pinned."""
+        every, rules = self.listed, self.rules
+        if unranked == "last" and not (rules.pinned or rules.student_vetoes or rules.lecturer_vetoes or rules.open_to):
             return every
-        kept = every.rank != UNRANKED
+        kept = self.permits(every.student, every.project) & ~np.isin(every.student, list(rules.pinned))
+        if unranked == "exclude":
+            kept &= every.rank != UNRANKED
         return Applications(*(column[kept] for column in vars(every).values()))
 
-    def _ranks(self, student: Ints, lecturer: Ints) -> Ints:
+    def permits(self, student: Ints, project: Ints) -> Flags:
+        """For each pair: neither side vetoes it, and the student is eligible."""
+        rules, width = self.rules, len(self.students)
+        by_students = [vetoed * width + one for one, theirs in rules.student_vetoes.items() for vetoed in theirs]
+        by_lecturers = [one * width + vetoed for one, theirs in rules.lecturer_vetoes.items() for vetoed in theirs]
+        permitted = ~np.isin(project * width + student, by_students)
+        permitted &= ~np.isin(self.lecturer_of[project] * width + student, by_lecturers)
+        limited = np.flatnonzero(permitted & np.isin(project, list(rules.open_to)))
+        permitted[limited] = list(map(rules.is_eligible, student[limited].tolist(), project[limited].tolist()))
+        return permitted
+
+    def ranks(self, student: Ints, lecturer: Ints) -> Ints:
         """The shared ranking is looked up, never copied for each lecturer."""
         shared = np.full(len(self.students), UNRANKED if len(self.ranking.item) else 1)
         shared[self.ranking.item] = self.ranking.level
