@@ -1,16 +1,23 @@
 """What is wrong with an input, and where."""
 
 from bisect import bisect
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 MOST_FAULTS = 1000
 _MOST_GUESSES = 100
 _NEIGHBOURS = 15
 _LONGEST_QUOTE = 80
+_ORDINARY_WORD = 12
+_FREE_LETTERS = 2_000_000
+_LETTERS_AN_ITEM = 600
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -52,15 +59,42 @@ class Faults:
             raise CohortError(self._found)
 
 
+class _Budget:
+    """The work that may go into guesses. Comparing two words costs the square of their length."""
+
+    def __init__(self) -> None:
+        self._left: float = _MOST_GUESSES
+
+    def pays_for(self, word: str) -> bool:
+        if self._left <= 0:
+            return False
+        self._left -= max(1, (len(word) / _ORDINARY_WORD) ** 2)
+        return True
+
+
+_shared_budget: ContextVar[_Budget | None] = ContextVar("guesses", default=None)
+
+
+@contextmanager
+def sharing_guesses() -> Iterator[None]:
+    """Within this block all spellers draw on one budget, so that many cohorts cost no more guesses than one."""
+    token = _shared_budget.set(_Budget())
+    try:
+        yield
+    finally:
+        _shared_budget.reset(token)
+
+
 class Speller:
     """Finds the known word that a near miss probably means, in bounded time however many words there are."""
 
     def __init__(self, words: Collection[str]) -> None:
         self._words = words
         self._hints: dict[str, str] = {}
+        self._budget = _Budget()
 
     def hint(self, word: str) -> str:
-        if word not in self._hints and len(self._hints) < _MOST_GUESSES:
+        if word not in self._hints and (_shared_budget.get() or self._budget).pays_for(_folded(word)):
             likely = self._likely(_folded(word))
             self._hints[word] = "" if likely is None else f" Did you mean {quoted(likely)}?"
         return self._hints.get(word, "")
@@ -89,6 +123,20 @@ def _folded(word: str) -> str:
 
 def _printable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
+
+
+def bounded(items: Iterable[T], letters_of: Callable[[T], int]) -> list[T]:
+    """The items, cut short where long names, repeated in each, would make the list far larger than ordinary ones do.
+
+    Pass an iterator, so that what is cut is never made.
+    """
+    kept, left = [], _FREE_LETTERS
+    for item in items:
+        kept.append(item)
+        left += _LETTERS_AN_ITEM - letters_of(item)
+        if left < 0:
+            break
+    return kept
 
 
 def quoted(text: str) -> str:
