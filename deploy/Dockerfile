@@ -2,6 +2,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY solver_core solver_core
+COPY strongmatch strongmatch
 COPY services services
 COPY workers workers
 RUN python -m venv /opt/strongmatch && /opt/strongmatch/bin/pip install --no-cache-dir --constraint constraints.txt .

@@ -67,6 +67,13 @@ class Keys:
         """Revoked keys count, so that revoking the last one does not open the service to everybody."""
         return bool(self._redis.exists(_KEYS))
 
+    def is_revoked(self, owner: str) -> bool:
+        key = self.get(owner)
+        return key is not None and key.revoked_at is not None
+
+    def count_live(self) -> int:
+        return sum(key.revoked_at is None for key in self.all())
+
     def owner_of(self, token: str) -> str | None:
         """The id of the live key that has this token."""
         key = self.get(token.removeprefix("sm_").partition("_")[0])

@@ -69,6 +69,13 @@ class NewJob:
     options: dict[str, Any]
     webhook_url: str | None = None
     metadata: str = "{}"
+    webhook_include: tuple[str, ...] | None = None
+    # A revision has the id of the job that it revises, and may say why and what it changed.
+    parent: str | None = None
+    note: str | None = None
+    changes: dict[str, Any] | None = None
+    # Room to keep for its answer, beyond what its pairs call for.
+    extra_answer_bytes: int = 0
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,7 @@ class NewBatch:
     jobs: list[NewJob]
     webhook_url: str | None = None
     metadata: str = "{}"
+    webhook_include: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,8 @@ class Webhook:
     attempts: int = 0
     # Failed attempts since it was last asked for: its place in the retry schedule.
     failures: int = 0
+    # The parts that its events carry, or None where the caller did not say.
+    include: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +131,9 @@ class Record:
         webhook = None
         if "webhook_url" in stored:
             attempts, failures = (int(stored.get(name, 0)) for name in ("webhook_attempts", "webhook_failures"))
-            webhook = Webhook(stored["webhook_url"], stored.get("webhook_status", "waiting"), attempts, failures)
+            include = tuple(stored["webhook_include"].split()) if "webhook_include" in stored else None
+            status = stored.get("webhook_status", "waiting")
+            webhook = Webhook(stored["webhook_url"], status, attempts, failures, include)
         return cls(
             id=stored["id"],
             owner=stored["owner"],
@@ -136,7 +148,7 @@ class Record:
 
     def as_accepted(self) -> Self:
         """The record as it stood when it was submitted, which is what a repeated request is told."""
-        webhook = Webhook(self.webhook.url) if self.webhook else None
+        webhook = Webhook(self.webhook.url, include=self.webhook.include) if self.webhook else None
         return replace(self, webhook=webhook, started_at=None, finished_at=None, **self._first_fields())
 
     @classmethod
@@ -161,6 +173,10 @@ class Job(Record):
     progress: dict[str, Any] | None
     error: dict[str, str] | None
     trace_entries: int
+    # The parent may have been deleted since, or have expired.
+    parent: str | None = None
+    note: str | None = None
+    changes: dict[str, Any] | None = None
 
     @classmethod
     def _own_fields(cls, stored: Hash) -> dict[str, Any]:
@@ -173,6 +189,8 @@ class Job(Record):
             "progress": orjson.loads(stored.get("progress", "null")),
             "error": orjson.loads(stored.get("error", "null")),
             "trace_entries": int(stored.get("trace_entries", 0)),
+            "parent": stored.get("parent"),
+            **json.loads(stored.get("revision", "{}")),
         }
 
     def _first_fields(self) -> dict[str, Any]:

@@ -5,19 +5,22 @@ import json
 import secrets
 from dataclasses import dataclass
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import orjson
 
 from services.jobs.connection import PREFIX, Connection, StoreFullError
 from services.jobs.records import Batch, Job, NewBatch, NewJob, Record, StoredCohort, as_hash, unpack
 from services.jobs.traces import StoredTrace
+from solver_core import Options
 
 # Submissions stop at this share of the store's memory, counting what the answers of accepted jobs will take. An answer
 # is mostly its trace, which has at most one entry a pair, and is about ten times the size of its cohort.
 _FULL_AT = 0.8
 _ANSWER_BYTES_A_PAIR = 32
 _ANSWER_BYTES = 1000
+
+_FIRST_OPTIONS = ("stability", "fallback", "unranked", "seed", "time_limit", "search_seconds")
 
 R = TypeVar("R", bound=Record)
 
@@ -34,6 +37,14 @@ class TooManyJobsError(RuntimeError):
     def __init__(self, open_jobs: int) -> None:
         super().__init__(open_jobs)
         self.open_jobs = open_jobs
+
+
+class ShareFullError(StoreFullError):
+    """What room the store has left is kept for the other keys."""
+
+
+class KeyRevokedError(PermissionError):
+    """The key was revoked while its request was being read."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +114,9 @@ class Store:
         before: int | None = None,
         status: str | None = None,
         batch: str | None = None,
+        parent: str | None = None,
     ) -> tuple[list[R], int | None]:
-        """Records, newest first, and the `before` of the next page. Jobs take the filters `status` and `batch`."""
+        """Records, newest first, and the `before` of the next page. Jobs take the three filters."""
         cursor, *records = self._connection.step(
             "list",
             kind=kind.KIND,
@@ -113,6 +125,7 @@ class Store:
             before=None if before is None else str(before),
             status=status,
             batch=None if batch is None else Batch.subject_of(batch),
+            parent=None if parent is None else quote(parent, safe=""),
         )
         return [kind.from_hash(as_hash(record)) for record in records], cursor or None
 
@@ -159,6 +172,7 @@ def _shared_fields(new: NewJob | NewBatch, submitter: Submitter) -> dict[str, An
         "origin": submitter.origin,
         "metadata": new.metadata,
         "webhook_url": new.webhook_url,
+        "webhook_include": None if new.webhook_include is None else " ".join(new.webhook_include),
         "webhook_destination": new.webhook_url and " ".join(destination(new.webhook_url)),
     }
 
@@ -167,7 +181,9 @@ def _job_fields(job: NewJob, submitter: Submitter, batch_id: str | None) -> dict
     return _shared_fields(job, submitter) | {
         "description": orjson.dumps({"name": job.name, "size": job.size, "options": job.options}).decode(),
         "batch": batch_id,
-        "reserve": _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"],
+        "parent": job.parent,
+        "revision": job.parent and json.dumps({"note": job.note, "changes": job.changes}),
+        "reserve": _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"] + job.extra_answer_bytes,
     }
 
 
@@ -176,10 +192,20 @@ def _digest(text: str) -> str:
 
 
 def _fingerprint(kind: type[Record], new: NewBatch) -> str:
-    """Of what a request means and not of its bytes: spacing, the order of fields and form boundaries may differ."""
+    """Of what a request means and not of its bytes: spacing, the order of fields and form boundaries may differ.
+
+    Fingerprints are stored. So whatever came after format 1 counts only where a request makes use of it.
+    """
+    defaults = Options().to_dict()
+    unused = [(name, value) for name, value in defaults.items() if name not in _FIRST_OPTIONS]
 
     def extras(part: NewJob | NewBatch) -> list[Any]:
-        return [part.webhook_url, json.dumps(json.loads(part.metadata), sort_keys=True)]
+        include = [] if part.webhook_include is None else [sorted(part.webhook_include)]
+        return [part.webhook_url, json.dumps(json.loads(part.metadata), sort_keys=True), *include]
 
-    jobs = [[hashlib.sha256(unpack(job.packed_cohort)).hexdigest(), job.options, *extras(job)] for job in new.jobs]
-    return _digest(json.dumps([kind.KIND, extras(new), jobs], sort_keys=True))
+    def meaning(job: NewJob) -> list[Any]:
+        options = {name: value for name, value in job.options.items() if (name, value) not in unused}
+        revision = [job.parent, job.note, job.changes] if job.parent else []
+        return [hashlib.sha256(unpack(job.packed_cohort)).hexdigest(), options, *extras(job), *revision]
+
+    return _digest(json.dumps([kind.KIND, extras(new), list(map(meaning, new.jobs))], sort_keys=True))

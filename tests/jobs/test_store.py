@@ -36,6 +36,30 @@ def test_lists_filter_by_status_and_batch(fake):
     assert fake.store.page(Job, "another", 9, batch=batch.id) == ([], None)
 
 
+def test_revisions_are_listed_and_outlive_their_parent(fake):
+    parent = fake.submit()
+    first = fake.submit(parent=parent.id, note="Dr Ng has left", changes={"pin": {"s1": None}})
+    second = fake.submit(parent=parent.id)
+    fake.submit(parent=second.id)
+    fake.store.delete(Job, parent.id, OWNER)
+    fake.finish_next()
+    kept = fake.get(first)
+    assert (kept.parent, kept.note, kept.changes) == (parent.id, "Dr Ng has left", {"pin": {"s1": None}})
+    assert all_pages(fake, Job, 1, parent=parent.id) == [[second.id], [first.id]]
+    assert all_pages(fake, Job, 1, parent=parent.id, status="succeeded") == [[first.id]]
+    assert fake.store.page(Job, "another", 9, parent=parent.id) == ([], None)
+    for job_id in all_pages(fake, Job, 9)[0]:
+        fake.store.delete(Job, job_id, OWNER)
+    assert set(fake.dump()) == BOOKKEEPING
+
+
+@pytest.mark.parametrize("include", [None, (), ("result", "trace")])
+def test_a_webhook_keeps_what_it_is_to_include(fake, include):
+    hook = {"webhook_url": HOOK, "webhook_include": include}
+    for record in (fake.submit(**hook), fake.submit_batch(1, **hook)):
+        assert record.webhook.include == fake.get(record).webhook.include == include
+
+
 def test_a_repeated_request_gets_the_first_answer_even_at_the_limit(fake):
     first = fake.submit(key="k", limit=1, metadata='{"a":1,"b":2}')
     assert fake.submit(key="k", limit=1, metadata='{"b":2,"a":1}') == first
@@ -44,7 +68,10 @@ def test_a_repeated_request_gets_the_first_answer_even_at_the_limit(fake):
     assert fake.claims.claim() is None
 
 
-@pytest.mark.parametrize("change", [{"name": "another"}, {"metadata": '{"a":1}'}, {"webhook_url": HOOK}])
+@pytest.mark.parametrize(
+    "change",
+    [{"name": "another"}, {"metadata": '{"a":1}'}, {"webhook_url": HOOK}, {"webhook_include": ()}, {"parent": "a"}],
+)
 def test_a_key_is_refused_for_another_request(fake, change):
     fake.submit(key="k")
     with pytest.raises(IdempotencyConflictError):

@@ -8,6 +8,7 @@
 --   batch:ID:jobs              sorted set: job ids, by their owner's sequence number
 --   SUBJECT:deliveries         list: webhook attempts
 --   owner:KEY:jobs[:STATUS]    sorted set: job ids by sequence number; likewise owner:KEY:batches
+--   owner:KEY:revisions:ID     sorted set: the ids of a job's revisions, which stays when that job goes
 --   owner:KEY:sequence         counter
 --   owner:KEY:requests         hash: digest of an Idempotency-Key -> subject
 --   queue:single, queue:batch  sorted set: queued job ids, in the order of service

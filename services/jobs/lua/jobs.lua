@@ -88,6 +88,9 @@ function steps.submit(args)
     call('ZADD', owner_key(owner, 'jobs'), job.sequence, job.id)
     call('ZADD', owner_key(owner, 'jobs:queued'), job.sequence, job.id)
     call('ZADD', queue, job.turn, job.id)
+    if job.parent then
+      call('ZADD', owner_key(owner, 'revisions:' .. job.parent), job.sequence, job.id)
+    end
     if args.batch then
       call('ZADD', PREFIX .. 'batch:' .. args.batch.id .. ':jobs', job.sequence, job.id)
     end

@@ -4,7 +4,14 @@
 function steps.list(args)
   local source = owner_key(args.owner, args.kind == 'batch' and 'batches' or 'jobs')
   local page = args.limit + 1
-  if args.batch then
+  if args.parent then
+    -- No revision is in a batch.
+    if args.batch then
+      return {0}
+    end
+    source = owner_key(args.owner, 'revisions:' .. args.parent)
+    page = args.status and -1 or page
+  elseif args.batch then
     if not owns({subject = args.batch, owner = args.owner}) then
       return {0}
     end
@@ -49,6 +56,9 @@ local function erase_job(id)
   call('UNLINK', job_key(id) .. ':data')
   call('ZREM', owner_key(job.owner, 'jobs'), id)
   call('ZREM', owner_key(job.owner, 'jobs:' .. job.status), id)
+  if job.parent then
+    call('ZREM', owner_key(job.owner, 'revisions:' .. job.parent), id)
+  end
   if job.batch then
     call('ZREM', PREFIX .. 'batch:' .. job.batch .. ':jobs', id)
   end
