@@ -46,9 +46,13 @@ class StoredCohort:
 
     document: dict[str, Any]
     warnings: list[dict[str, Any]] = field(default_factory=list)
+    # The revisions that led to it, oldest first.
+    history: list[dict[str, Any]] = field(default_factory=list)
 
     def pack(self) -> bytes:
-        return pack(jsontext.dumps({"document": self.document, "warnings": self.warnings}, sort_keys=True))
+        """An empty history is left out, because stored fingerprints are digests of this text."""
+        history = {"history": self.history} if self.history else {}
+        return pack(jsontext.dumps({"document": self.document, "warnings": self.warnings, **history}, sort_keys=True))
 
     @classmethod
     def unpack(cls, packed: bytes, check: Callable[[], None] = lambda: None) -> Self:
@@ -74,8 +78,10 @@ class NewJob:
     parent: str | None = None
     note: str | None = None
     changes: dict[str, Any] | None = None
-    # Room to keep for its answer, beyond what its pairs call for.
-    extra_answer_bytes: int = 0
+    # The id of the job that began its line of revisions.
+    family: str | None = None
+    # The bytes to set aside for its answer. None leaves that to be judged from its pairs.
+    reserve: int | None = None
 
 
 @dataclass(frozen=True)
@@ -177,6 +183,7 @@ class Job(Record):
     parent: str | None = None
     note: str | None = None
     changes: dict[str, Any] | None = None
+    family: str | None = None
 
     @classmethod
     def _own_fields(cls, stored: Hash) -> dict[str, Any]:
@@ -190,6 +197,7 @@ class Job(Record):
             "error": orjson.loads(stored.get("error", "null")),
             "trace_entries": int(stored.get("trace_entries", 0)),
             "parent": stored.get("parent"),
+            "family": stored.get("family"),
             **json.loads(stored.get("revision", "{}")),
         }
 

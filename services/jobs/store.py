@@ -5,7 +5,7 @@ import json
 import secrets
 from dataclasses import dataclass
 from typing import Any, TypeVar
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import orjson
 
@@ -95,6 +95,13 @@ class Store:
             raise StoreFullError
         return kind.from_hash(as_hash(reply[0])).as_accepted(), verdict == "repeated"
 
+    def submitted_with(self, owner: str, idempotency_key: str) -> Job | None:
+        """The job that a request with this key made, as it now stands."""
+        client = self._connection.redis
+        subject = client.hget(f"{PREFIX}owner:{owner}:requests", _digest(idempotency_key)) or b""
+        stored = client.hgetall(PREFIX + subject.decode()) if subject.startswith(b"job:") else None
+        return Job.from_hash(as_hash(stored)) if stored else None
+
     def _room_beside(self, size: int) -> int | None:
         """The bytes that would be left after storing `size` more, or None if the store has no limit."""
         memory = self._connection.info("memory")
@@ -115,8 +122,9 @@ class Store:
         status: str | None = None,
         batch: str | None = None,
         parent: str | None = None,
+        family: str | None = None,
     ) -> tuple[list[R], int | None]:
-        """Records, newest first, and the `before` of the next page. Jobs take the three filters."""
+        """Records, newest first, and the `before` of the next page. Jobs take the filters."""
         cursor, *records = self._connection.step(
             "list",
             kind=kind.KIND,
@@ -125,7 +133,8 @@ class Store:
             before=None if before is None else str(before),
             status=status,
             batch=None if batch is None else Batch.subject_of(batch),
-            parent=None if parent is None else quote(parent, safe=""),
+            parent=parent,
+            family=family,
         )
         return [kind.from_hash(as_hash(record)) for record in records], cursor or None
 
@@ -182,8 +191,9 @@ def _job_fields(job: NewJob, submitter: Submitter, batch_id: str | None) -> dict
         "description": orjson.dumps({"name": job.name, "size": job.size, "options": job.options}).decode(),
         "batch": batch_id,
         "parent": job.parent,
+        "family": job.family,
         "revision": job.parent and json.dumps({"note": job.note, "changes": job.changes}),
-        "reserve": _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"] + job.extra_answer_bytes,
+        "reserve": job.reserve or _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"],
     }
 
 

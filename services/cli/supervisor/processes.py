@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Self
 
 from services import lifeline, logs
 from services.settings import SettingsError
+from strongmatch import launcher
 
 _TICK_SECONDS = 0.05
 _STOP_SECONDS = 10.0
@@ -43,8 +43,7 @@ def python_part(name: str, module: Sequence[str], environment: Mapping[str, str]
 
     def spawn() -> Process:
         return subprocess.Popen(
-            # -P: a folder called `services` or `workers` in the current directory must not stand in for ours.
-            [sys.executable, "-P", "-m", *module],
+            launcher.command(*module),
             env={**os.environ, **environment, lifeline.PARENT_VARIABLE: str(os.getpid())},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

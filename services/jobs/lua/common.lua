@@ -8,7 +8,7 @@
 --   batch:ID:jobs              sorted set: job ids, by their owner's sequence number
 --   SUBJECT:deliveries         list: webhook attempts
 --   owner:KEY:jobs[:STATUS]    sorted set: job ids by sequence number; likewise owner:KEY:batches
---   owner:KEY:revisions:ID     sorted set: the ids of a job's revisions, which stays when that job goes
+--   owner:KEY:parent:ID        sorted set: the ids of a job's revisions, which outlive it; likewise owner:KEY:family:ID
 --   owner:KEY:sequence         counter
 --   owner:KEY:requests         hash: digest of an Idempotency-Key -> subject
 --   queue:single, queue:batch  sorted set: queued job ids, in the order of service
@@ -25,6 +25,9 @@
 
 local call = redis.call
 local steps = {}
+
+-- The fields of a revision that name another job, and by which revisions are listed.
+local TIES = {'parent', 'family'}
 
 local clock = call('TIME')
 local now = tonumber(clock[1]) * 1000 + math.floor(tonumber(clock[2]) / 1000)

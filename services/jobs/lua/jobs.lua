@@ -88,8 +88,10 @@ function steps.submit(args)
     call('ZADD', owner_key(owner, 'jobs'), job.sequence, job.id)
     call('ZADD', owner_key(owner, 'jobs:queued'), job.sequence, job.id)
     call('ZADD', queue, job.turn, job.id)
-    if job.parent then
-      call('ZADD', owner_key(owner, 'revisions:' .. job.parent), job.sequence, job.id)
+    for _, tie in ipairs(TIES) do
+      if job[tie] then
+        call('ZADD', owner_key(owner, tie .. ':' .. job[tie]), job.sequence, job.id)
+      end
     end
     if args.batch then
       call('ZADD', PREFIX .. 'batch:' .. args.batch.id .. ':jobs', job.sequence, job.id)

@@ -4,12 +4,13 @@
 function steps.list(args)
   local source = owner_key(args.owner, args.kind == 'batch' and 'batches' or 'jobs')
   local page = args.limit + 1
-  if args.parent then
+  local tie = args.parent and 'parent' or args.family and 'family'
+  if tie then
     -- No revision is in a batch.
     if args.batch then
       return {0}
     end
-    source = owner_key(args.owner, 'revisions:' .. args.parent)
+    source = owner_key(args.owner, tie .. ':' .. args[tie])
     page = args.status and -1 or page
   elseif args.batch then
     if not owns({subject = args.batch, owner = args.owner}) then
@@ -56,8 +57,10 @@ local function erase_job(id)
   call('UNLINK', job_key(id) .. ':data')
   call('ZREM', owner_key(job.owner, 'jobs'), id)
   call('ZREM', owner_key(job.owner, 'jobs:' .. job.status), id)
-  if job.parent then
-    call('ZREM', owner_key(job.owner, 'revisions:' .. job.parent), id)
+  for _, tie in ipairs(TIES) do
+    if job[tie] then
+      call('ZREM', owner_key(job.owner, tie .. ':' .. job[tie]), id)
+    end
   end
   if job.batch then
     call('ZREM', PREFIX .. 'batch:' .. job.batch .. ':jobs', id)
