@@ -1,6 +1,6 @@
-# The first Python on the PATH that is at least 3.11. Override it with `make PYTHON=...`.
+# The first Python on the PATH that is 3.11 to 3.14. Override it with `make PYTHON=...`.
 PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
-	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
+	$$python -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
@@ -27,7 +27,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "strongmatch needs Python 3.11 or later." >&2; exit 1; }
+	@test -n "$(PYTHON)" || { echo "strongmatch needs Python 3.11 to 3.14." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
 .venv/.base: pyproject.toml constraints.txt | $(BIN)/pip
