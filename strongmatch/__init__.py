@@ -7,11 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _NAMES = {
-    "solver_core": "Appeals Cohort CohortError Fault Options Progress Result TraceEntry check random_cohort solve",
+    "solver_core": "Appeals Cohort CohortError EndSearch Fault Options Progress Result TraceEntry check "
+    "random_cohort solve",
     "strongmatch.client": "Batch Client Job JobFailed JobRequest ServiceError",
     "strongmatch.comparison": "compare",
     "strongmatch.formats": "Allocation InputError Reading Source read_cohort read_matching result_csv result_xlsx "
     "template_workbook trace_csv",
+    "strongmatch.report": "result_report",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 
@@ -22,6 +24,7 @@ __all__ = [
     "Client",
     "Cohort",
     "CohortError",
+    "EndSearch",
     "Fault",
     "InputError",
     "Job",
@@ -40,6 +43,7 @@ __all__ = [
     "read_cohort",
     "read_matching",
     "result_csv",
+    "result_report",
     "result_xlsx",
     "solve",
     "template_workbook",
@@ -51,6 +55,7 @@ if TYPE_CHECKING:
         Appeals,
         Cohort,
         CohortError,
+        EndSearch,
         Fault,
         Options,
         Progress,
@@ -74,6 +79,7 @@ if TYPE_CHECKING:
         template_workbook,
         trace_csv,
     )
+    from strongmatch.report import result_report
 else:
 
     def __getattr__(name: str) -> object:

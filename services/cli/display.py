@@ -10,7 +10,8 @@ import click
 from services.cli.exits import printable
 from solver_core import Cohort
 from solver_core.wording import STABLE, counted
-from strongmatch.formats.writing.results import Views, allocation_of
+from strongmatch.allocations import allocation_of
+from strongmatch.formats.writing.views import Views
 
 _WIDTH = 100
 _BAR_WIDTH = 30

@@ -158,8 +158,8 @@ def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
     """An appeal is answered from the lists, so the result must still be a stable allocation of this very cohort."""
     from services.cli import files
     from solver_core import check
+    from strongmatch.allocations import allocation_of
     from strongmatch.formats import read_matching
-    from strongmatch.formats.writing.results import allocation_of
 
     with files.input_faults():
         allocation = read_matching(files.source(path), cohort)
@@ -178,7 +178,7 @@ def _saved_result(path: Path, cohort: Cohort) -> dict[str, Any]:
 def _appeals(cohort: Cohort, result: dict[str, Any], students: Sequence[str]) -> list[dict[str, Any]]:
     from services.cli.display import verdict
     from solver_core import Appeals
-    from strongmatch.formats.writing.results import allocation_of
+    from strongmatch.allocations import allocation_of
 
     if not students:
         return []

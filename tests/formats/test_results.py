@@ -5,10 +5,14 @@ import io
 import json
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from solver_core import Cohort, solve
 from strongmatch.formats import Source, read_matching, result_csv, result_xlsx, trace_csv
+from strongmatch.formats.writing.delimited import csv_chunks, unguarded
+from strongmatch.formats.writing.sheets import workbook_bytes
 from tests.formats.samples import refusal, text_file, warned
 
 COHORT = Cohort.from_dict(
@@ -162,3 +166,80 @@ def test_an_edited_id_counts_over_the_title_beside_it_with_a_warning():
 def test_an_allocation_that_cannot_be_read(text, message):
     name = "edited.json" if text[0] in "[{" else "edited.csv"
     assert message in refusal(read_matching, text_file(name, text), COHORT)
+
+
+HIDDEN_FORMULAS = ["x;=1+1", "x; +1", 'x;"@A1', "x\t-1", "x\n=1", "x;'=1", "x;\uff1d1", "a;=1;=2", "it's; 'fine'"]
+
+
+@pytest.mark.parametrize("separator", ";\t,")
+@pytest.mark.parametrize("view", ["students", "projects", "lecturers", "unassigned", "summary", "trace"])
+def test_no_cell_is_a_formula_whatever_the_spreadsheet_splits_on(view, separator):
+    students = [{"id": text, "name": text, "preferences": ["p;=1"]} for text in ["=1", "-2", *HIDDEN_FORMULAS]]
+    projects = [{"id": "p;=1", "capacity": 4}]
+    ranking = [student["id"] for student in students]
+    cohort = Cohort.from_dict({"name": "a;=b", "students": students, "projects": projects, "ranking": ranking})
+    result = solve(cohort)
+    text = "".join(trace_csv(result.trace.dicts()))
+    text = text if view == "trace" else result_csv(cohort, result.to_dict(), view).decode("utf-8-sig")
+    cells = [cell for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator) for cell in row]
+    assert "'=" in text
+    assert [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@", "\uff1d"))] == []
+
+
+def test_ids_with_hidden_formulas_are_read_back_whole():
+    students = [{"id": text, "preferences": [text]} for text in HIDDEN_FORMULAS]
+    cohort = Cohort.from_dict({"students": students, "projects": [{"id": text} for text in HIDDEN_FORMULAS]})
+    saved = Source("saved.csv", result_csv(cohort, solve(cohort).to_dict()))
+    assert read_matching(saved, cohort).matching == dict(zip(HIDDEN_FORMULAS, HIDDEN_FORMULAS, strict=True))
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.text("x=-;,'\" \t\n", max_size=8))
+def test_any_text_survives_its_guard_and_is_no_formula(text):
+    written = "".join(csv_chunks([("a", text, "b")]))
+    [[_, cell, _]] = csv.reader(io.StringIO(written, newline=""))
+    assert unguarded(cell) == text
+    for separator in ";\t,":
+        rows = csv.reader(io.StringIO(written, newline=""), delimiter=separator)
+        assert not any(cell.strip(" ").startswith(("=", "-")) for row in rows for cell in row)
+
+
+def with_details(students, projects=None, lecturers=None):
+    document = COHORT.to_dict()
+    for kind, details in (("students", students), ("projects", projects), ("lecturers", lecturers)):
+        for row, own in zip(document[kind], details or (), strict=False):
+            row["details"] = own
+    return Cohort.from_dict(document)
+
+
+def test_details_follow_the_fixed_columns_under_headings_of_their_own():
+    cohort = with_details([{"Email": "z@x.example", "Project": "last year's"}], [{}, {"Room": "2"}], [{"Email": "o@x"}])
+    header, first, second, _ = rows_of(result_csv(cohort, RESULT))
+    assert [header[:8], first[:8]] == rows_of(result_csv(COHORT, RESULT))[:2]
+    assert header[8:] == ["Email", "Project 2", "project_Room", "lecturer_Email"]
+    assert (first[8:], second[8:]) == (["z@x.example", "last year's", "2", "o@x"], ["", "", "", "o@x"])
+    sheets = sheets_of(result_xlsx(cohort, RESULT))
+    assert (sheets["By project"][2][8:], sheets["By lecturer"][1][6:]) == (("2", "o@x"), ("o@x",))
+
+
+def test_details_with_too_many_names_share_a_last_column_and_none_is_lost():
+    details = [{f"{row}.{number}": f"v{row}.{number}." for number in range(30)} for row in range(3)]
+    header, *rows = rows_of(result_csv(with_details(details), RESULT))
+    assert (len(header), header[-1]) == (8 + 61, "other_details")
+    assert all(value in " ".join(row) for own, row in zip(details, rows, strict=True) for value in own.values())
+
+
+@pytest.mark.parametrize("write", [result_csv, result_xlsx])
+def test_a_file_can_be_held_to_a_limit(write):
+    assert write(COHORT, RESULT, max_bytes=3000)
+    with pytest.raises(OverflowError, match="3,000 bytes"):
+        write(with_details([], [], [{"Note": "é" * 1000}]), RESULT, max_bytes=3000)
+
+
+def test_a_workbook_keeps_any_text_in_any_column_and_cuts_only_what_no_cell_holds():
+    texts = ["a & <b>", ' "c" ', "two\nlines", "😀", *(f"column {number}" for number in range(60))]
+    sheets = sheets_of(workbook_bytes({"R&D": [texts, [1, 2.5, None, "😀" * 20_000]]}))
+    header, (one, fraction, blank, long, *_) = sheets["R&D"]
+    assert (list(header), one, fraction, blank) == (texts, 1, 2.5, None)
+    assert "cut short" in long
+    assert 32_000 < len(long.encode("utf-16-le")) // 2 <= 32_767

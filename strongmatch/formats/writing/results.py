@@ -1,171 +1,110 @@
 """A result as CSV or as a workbook, and a trace as CSV."""
 
-import csv
-import io
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain
 from typing import Any
 
 from solver_core import Cohort
-from solver_core.wording import STABLE
-from strongmatch.formats.writing.sheets import Cell, workbook_bytes
+from strongmatch.formats.writing.columns import Rows
+from strongmatch.formats.writing.delimited import csv_chunks, unguarded
+from strongmatch.formats.writing.letters import lecturer_letters, student_letters
+from strongmatch.formats.writing.sheets import workbook_bytes
+from strongmatch.formats.writing.views import HEADERS, Views
 
-HEADERS = {
-    view: (*headings.split(), "allocation")
-    for view, headings in {
-        "students": "student student_name project project_name lecturer lecturer_name choice",
-        "projects": "project project_name lecturer lecturer_name capacity assigned students",
-        "lecturers": "lecturer lecturer_name capacity assigned students",
-        "unassigned": "student student_name preferences",
-    }.items()
-}
+__all__ = [
+    "DERIVED_HEADINGS",
+    "STUDENT_SHEET",
+    "VIEWS",
+    "is_our_header",
+    "result_csv",
+    "result_xlsx",
+    "trace_csv",
+    "unguarded",
+]
+
 STUDENT_SHEET = "By student"
 DERIVED_HEADINGS = ("lecturer", "lecturer_name", "choice", "capacity", "assigned", "allocation")
 
-_TRACE_FIELDS = ("seq", "round", "phase", "rule", "student", "project", "lecturer", "reason")
-_TRACE_ROWS_A_CHUNK = 1000
-_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
+_SHEETS = {
+    "students": STUDENT_SHEET,
+    "projects": "By project",
+    "lecturers": "By lecturer",
+    "unassigned": "Unassigned",
+    "summary": "Summary",
+}
+_LETTER_SHEETS = {"letters": "Letters", "lecturer_letters": "Letters to lecturers"}
+VIEWS = (*_SHEETS, *_LETTER_SHEETS)
 
-Rows = Iterator[Sequence[Cell]]
+_SUMMARY_HEADER = ("result_summary", "value")
+_TRACE_FIELDS = ("seq", "round", "phase", "rule", "student", "project", "lecturer", "reason")
 
 
 def is_our_header(cells: Sequence[str]) -> bool:
-    return tuple(cells) in (*HEADERS.values(), _TRACE_FIELDS)
+    """Whether a table with this first row is a result or a trace."""
+
+    headers = (*HEADERS.values(), _SUMMARY_HEADER, _TRACE_FIELDS)
+    return any(tuple(cells[: len(header)]) == header for header in headers)
 
 
-def allocation_of(result: dict[str, Any]) -> dict[str, Any] | None:
-    """The part of a result that has a `matching` and a `summary`: itself, its fallback, or None."""
-    return result if result["matching"] is not None else result["fallback"]
+def result_csv(
+    cohort: Cohort, result: dict[str, Any], view: str = "students", *, max_bytes: int | None = None
+) -> bytes:
+    """One of the `VIEWS`, in UTF-8 with a byte-order mark, without which Excel garbles accents.
+
+    Raises ValueError for the letters of a result with no allocation, and OverflowError once the text of the cells has
+    passed `max_bytes`.
+    """
+    _check(view)
+    rows = _Budget(max_bytes).charged(_rows(cohort, Views(cohort, result), view))
+    if view == "summary":
+        rows = chain([_SUMMARY_HEADER], rows)
+    return b"".join([BOM_UTF8, *(chunk.encode(errors="replace") for chunk in csv_chunks(rows))])
 
 
-def standing(result: dict[str, Any]) -> str:
-    """What kind of allocation a result holds, in a few words."""
-    asked = STABLE[result["stability"]]
-    if result["matching"] is not None:
-        return asked
-    why = f"no {asked} matching {'exists' if result['outcome'] == 'none_exists' else 'was found in time'}"
-    return f"fallback: weakly stable ({why})" if result["fallback"] else f"none ({why})"
-
-
-class Views:
-    """Every row ends with the allocation's standing, so that no excerpt of a fallback passes for anything else."""
-
-    def __init__(self, cohort: Cohort, result: dict[str, Any]) -> None:
-        self.result = result
-        self.document = cohort.to_dict()
-        self.allocation = allocation_of(result)
-        self.matching: dict[str, str | None] = self.allocation["matching"] if self.allocation else {}
-        self.standing = standing(result)
-        self.project = {project["id"]: project for project in self.document["projects"]}
-        self.lecturer_name = {lecturer["id"]: lecturer.get("name") for lecturer in self.document["lecturers"]}
-
-    def students(self) -> Rows:
-        yield HEADERS["students"]
-        for student in self.document["students"]:
-            got: tuple[Cell, ...] = (None,) * 5
-            if (project := self.matching.get(student["id"])) is not None:
-                ties = _ties(student)
-                choice = next(place for place, tie in enumerate(ties, 1) if project in tie)
-                got = (*self._offer(project), choice)
-            yield student["id"], student.get("name"), *got, self.standing
-
-    def projects(self) -> Rows:
-        yield HEADERS["projects"]
-        members = self._members("id")
-        for project in self.document["projects"]:
-            yield *self._offer(project["id"]), *self._load(project, members)
-
-    def lecturers(self) -> Rows:
-        yield HEADERS["lecturers"]
-        members = self._members("lecturer")
-        for lecturer in self.document["lecturers"]:
-            yield lecturer["id"], lecturer.get("name"), *self._load(lecturer, members)
-
-    def unassigned(self) -> Rows:
-        yield HEADERS["unassigned"]
-        for student in self.document["students"]:
-            if self.matching.get(student["id"]) is None:
-                yield student["id"], student.get("name"), "; ".join(map(" = ".join, _ties(student))), self.standing
-
-    def summary(self) -> Rows:
-        yield "cohort", self.result.get("name")
-        yield "allocation", self.standing
-        if self.result["explanation"]:
-            yield "explanation", self.result["explanation"]["message"]
-        if self.allocation:
-            summary = self.allocation["summary"]
-            yield "students with a project", summary["assigned"]
-            yield "students without", summary["unassigned"]
-            yield from ((f"got choice {choice}", count) for choice, count in summary["by_choice"].items())
-        if self.result["fallback"]:
-            yield "blocking pairs", self.result["fallback"]["blocking_pairs_total"]
-        yield from ((option, str(value)) for option, value in self.result["options"].items())
-        yield from (("warning", f"{warning['message']} ({warning['count']})") for warning in self.result["warnings"])
-
-    def blocking_pairs(self) -> Rows:
-        yield "student", "project", "lecturer", "blocks", "reason"
-        for pair in self.result["fallback"]["blocking_pairs"]:
-            yield pair["student"], pair["project"], pair["lecturer"], pair["blocks"], pair["reason"]
-
-    def _offer(self, project: str) -> tuple[Cell, ...]:
-        lecturer = self.project[project]["lecturer"]
-        return project, self.project[project].get("name"), lecturer, self.lecturer_name[lecturer]
-
-    def _members(self, field: str) -> dict[str, list[str]]:
-        members: dict[str, list[str]] = {}
-        for student in self.document["students"]:
-            if (project := self.matching.get(student["id"])) is not None:
-                members.setdefault(self.project[project][field], []).append(student["id"])
-        return members
-
-    def _load(self, owner: dict[str, Any], members: dict[str, list[str]]) -> tuple[Cell, ...]:
-        own = members.get(owner["id"], [])
-        return owner["capacity"], len(own), "; ".join(own), self.standing
-
-
-def _ties(student: dict[str, Any]) -> list[list[str]]:
-    return [[tie] if isinstance(tie, str) else tie for tie in student["preferences"]]
-
-
-def result_csv(cohort: Cohort, result: dict[str, Any], view: str = "students") -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
-    if view not in HEADERS:
-        raise ValueError(f"The view must be one of {', '.join(HEADERS)}.")
-    return _csv(getattr(Views(cohort, result), view)()).encode("utf-8-sig", "replace")
-
-
-def result_xlsx(cohort: Cohort, result: dict[str, Any]) -> bytes:
+def result_xlsx(
+    cohort: Cohort, result: dict[str, Any], view: str | None = None, *, max_bytes: int | None = None
+) -> bytes:
+    """The letters are a workbook of their own, so that a mail merge cannot reach the rest. Raises as `result_csv`."""
+    _check(view or "students")
     views = Views(cohort, result)
-    sheets = {
-        STUDENT_SHEET: views.students(),
-        "By project": views.projects(),
-        "By lecturer": views.lecturers(),
-        "Unassigned": views.unassigned(),
-        "Summary": views.summary(),
-    }
-    if result["fallback"]:
+    titles = {view: _LETTER_SHEETS[view]} if view in _LETTER_SHEETS else _SHEETS
+    sheets = {title: _rows(cohort, views, name) for name, title in titles.items()}
+    if titles is _SHEETS and (views.allocation or {}).get("blocking_pairs") is not None:
         sheets["Blocking pairs"] = views.blocking_pairs()
-    return workbook_bytes(sheets)
+    budget = _Budget(max_bytes)
+    return workbook_bytes({title: budget.charged(rows) for title, rows in sheets.items()})
 
 
 def trace_csv(entries: Iterable[dict[str, Any]]) -> Iterator[str]:
     """The header, then the entries in chunks of whole lines."""
-    yield _csv([_TRACE_FIELDS])
-    rows = ([entry[field] for field in _TRACE_FIELDS] for entry in entries)
-    while chunk := _csv(islice(rows, _TRACE_ROWS_A_CHUNK)):
-        yield chunk
+    yield from csv_chunks([_TRACE_FIELDS])
+    yield from csv_chunks([entry[field] for field in _TRACE_FIELDS] for entry in entries)
 
 
-def _csv(rows: Iterable[Sequence[Cell]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_guarded, row) for row in rows)
-    return text.getvalue()
+def _check(view: str) -> None:
+    if view not in VIEWS:
+        raise ValueError(f"The view must be one of {', '.join(VIEWS)}.")
 
 
-def _guarded(cell: Cell) -> Cell:
-    """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip("' ").startswith(_STARTS_A_FORMULA) else cell
+def _rows(cohort: Cohort, views: Views, view: str) -> Rows:
+    if view == "letters":
+        return student_letters(cohort, views)
+    rows: Rows = lecturer_letters(views) if view == "lecturer_letters" else getattr(views, view)()
+    return rows
 
 
-def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell.lstrip("' ").startswith(_STARTS_A_FORMULA) else cell
+class _Budget:
+    """A project's name and details are repeated for each of its students, so a file can dwarf its cohort."""
+
+    def __init__(self, max_bytes: int | None) -> None:
+        self._max_bytes, self._spent = max_bytes, 0
+
+    def charged(self, rows: Rows) -> Rows:
+        for row in rows:
+            if self._max_bytes is not None:
+                text = "".join([cell for cell in row if isinstance(cell, str)])
+                self._spent += len(row) + len(text if text.isascii() else text.encode(errors="replace"))
+                if self._spent > self._max_bytes:
+                    raise OverflowError(f"The file would hold more than the limit of {self._max_bytes:,} bytes.")
+            yield row
