@@ -1,28 +1,39 @@
-"""The bodies of requests: their shape, the service's limits on them, and where each fault lies.
-
-A cohort is one custom field that hands the whole document to `Cohort.from_dict`: nested marshmallow fields would
-take thirty times as long.
-"""
+"""The bodies of requests: their shape, and where each fault lies."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
-from contextvars import ContextVar
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 from urllib.parse import urlsplit
 
-from marshmallow import Schema, ValidationError, fields, validate
+from marshmallow import Schema, ValidationError, fields, pre_load, validate
 
-from services import jsontext
-from services.settings import Settings, variable
-from solver_core import Cohort, CohortError, Fault, Options
+from services.jobs.documents import WEBHOOK_PARTS
+from services.schema_fields import (
+    LIMITS,
+    MOST_FAULTS,
+    CohortField,
+    JobList,
+    MetadataField,
+    OptionField,
+    ShortList,
+    faults_of,
+)
+from services.settings import Settings
+from solver_core import Fault, Options
+from solver_core.cohort.faults import sharing_guesses
+from solver_core.options import GOALS, LEFTOVERS, MOST_EXTRA_SEATS, STABILITIES
 
-MOST_FAULTS = 1000
 _LONGEST_URL = 2048
-_TABLES = ("students", "projects", "lecturers")
+LONGEST_NOTE = 2000
 
-_limits: ContextVar[Settings] = ContextVar("limits")
+_ID = {"type": ["string", "integer"]}
+_ID_OR_NULL = {"type": ["string", "integer", "null"]}
+_CAPACITY = {"type": "integer", "minimum": 0}
+
+# Objects of options by their pointer. Each overrides those before it.
+Layers = dict[str, Any]
 
 
 class InvalidRequestError(ValueError):
@@ -31,123 +42,41 @@ class InvalidRequestError(ValueError):
         self.faults = list(faults)
 
 
-@dataclass(frozen=True)
-class ValidCohort:
-    document: dict[str, Any]
-    cohort: Cohort
-
-
-def load(schema: Schema, body: Any, settings: Settings) -> dict[str, Any]:
-    """Validate a parsed body. Raises InvalidRequestError with all its faults."""
-    _limits.set(settings)
+def load(schema: "Body", body: Any, settings: Settings, inherited: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Validate a parsed body, whose options lie over any `inherited`. Raises InvalidRequestError with all faults."""
+    LIMITS.set(settings)
+    loaded: dict[str, Any] = {}
+    faults: list[Fault] = []
     try:
-        loaded: dict[str, Any] = schema.load(body)
+        with sharing_guesses():
+            loaded = schema.load(body)
     except ValidationError as error:
-        raise InvalidRequestError(list(islice(faults_of(error.messages), MOST_FAULTS))) from None
+        faults = list(islice(faults_of(error.messages), MOST_FAULTS))
+    if len(faults) < MOST_FAULTS:
+        faults += _clashes(schema.option_layers(body, inherited or {}), faults)
+    if faults:
+        raise InvalidRequestError(faults[:MOST_FAULTS])
     return loaded
 
 
-def faults_of(messages: Any, pointer: str = "") -> Iterator[Fault]:
-    """marshmallow's tree of messages, as JSON pointers."""
-    if isinstance(messages, Mapping):
-        for name, inner in messages.items():
-            step = "" if name == "_schema" else "/" + str(name).replace("~", "~0").replace("/", "~1")
-            yield from faults_of(inner, pointer + step)
-    elif isinstance(messages, list):
-        for inner in messages:
-            yield from faults_of(inner, pointer)
-    elif isinstance(messages, Fault):
-        yield Fault(pointer + messages.pointer, messages.detail)
-    else:
-        yield Fault(pointer, str(messages))
-
-
-def _past_limit(what: str, setting: str) -> str:
-    return f"{what}, and the limit is {getattr(_limits.get(), setting):,.10g} ({variable(setting)})."
-
-
-def _oversize(document: Any) -> Iterator[Fault]:
-    """The limits that can be checked before the work of validating."""
-    limits = _limits.get()
-    if not isinstance(document, dict):
-        return
-    tables = {table: rows for table in _TABLES if isinstance(rows := document.get(table), list)}
-    for table, rows in tables.items():
-        if len(rows) > limits.max_students:
-            yield Fault(f"/{table}", _past_limit(f"There are {len(rows):,} {table}", "max_students"))
-            return
-    longest_id, longest_name = limits.max_id_length, 4 * limits.max_id_length
-
-    def name_fault(pointer: str, name: str) -> Fault:
-        limit = f"{longest_name:,} (four times {variable('max_id_length')})"
-        return Fault(pointer, f"The name has {len(name):,} characters, and the limit is {limit}.")
-
-    if isinstance(name := document.get("name"), str) and len(name) > longest_name:
-        yield name_fault("/name", name)
-    for table, rows in tables.items():
-        for place, row in enumerate(rows):
-            if not isinstance(row, dict):
-                continue
-            if isinstance(row_id := row.get("id"), (str, int)) and (length := len(str(row_id))) > longest_id:
-                yield Fault(f"/{table}/{place}/id", _past_limit(f"The id has {length:,} characters", "max_id_length"))
-            if isinstance(name := row.get("name"), str) and len(name) > longest_name:
-                yield name_fault(f"/{table}/{place}/name", name)
-
-
-class CohortField(fields.Field[ValidCohort]):
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> ValidCohort:
-        if faults := list(islice(_oversize(value), MOST_FAULTS)):
-            raise ValidationError(faults)
+def _clashes(stacks: Iterator[Layers], known: list[Fault]) -> list[Fault]:
+    """Options that are each valid, but not together. The fault is at the last layer that has a part in it."""
+    faulty = {fault.pointer.partition("/options")[0] + "/options" for fault in known if "/options" in fault.pointer}
+    found: dict[Fault, None] = {}
+    for stack in stacks:
+        layers = {place: layer for place, layer in stack.items() if isinstance(layer, dict)}
+        if not layers or not faulty.isdisjoint(layers):
+            continue
         try:
-            cohort = Cohort.from_dict(value)
-        except CohortError as error:
-            raise ValidationError(error.faults) from None
-        if (pairs := cohort.size["pairs"]) > _limits.get().max_pairs:
-            raise ValidationError(_past_limit(f"The students' lists hold {pairs:,} choices in all", "max_pairs"))
-        return ValidCohort(value, cohort)
-
-
-class MetadataField(fields.Field[str]):
-    """Loads as JSON text, which is stored and given back as it is."""
-
-    def __init__(self) -> None:
-        described = {"type": "object", "description": "Anything of yours. It comes back unchanged."}
-        super().__init__(allow_none=True, metadata=described)
-
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> str:
-        if not isinstance(value, dict):
-            raise ValidationError("Must be an object.")
-        try:
-            # Writing it verbatim is slow, so the quick writer has the first look at its size.
-            self._check_size(jsontext.dumps(value))
-            text = jsontext.verbatim(value, _limits.get().max_nesting)
-        except (jsontext.TooDeepError, RecursionError):
-            raise ValidationError(_past_limit("The metadata is nested too deeply", "max_nesting")) from None
-        self._check_size(text.encode())
-        return text
-
-    @staticmethod
-    def _check_size(text: bytes) -> None:
-        if len(text) > _limits.get().max_metadata_bytes:
-            raise ValidationError(_past_limit(f"The metadata takes {len(text):,} bytes", "max_metadata_bytes"))
-
-
-class OptionField(fields.Field[Any]):
-    """The solver's own `Options` says what is valid, so the two cannot disagree."""
-
-    def __init__(self, **described: Any) -> None:
-        super().__init__(metadata=described)
-
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> Any:
-        value = float(value) if isinstance(value, float) else value
-        is_time = attr in ("time_limit", "search_seconds") and isinstance(value, int | float)
-        if is_time and value > _limits.get().max_time_limit:
-            raise ValidationError(_past_limit("That is too many seconds", "max_time_limit"))
-        try:
-            Options(**{str(attr): value})
+            Options(**ChainMap(*reversed(layers.values())))
+        except TypeError:
+            continue  # An unknown option, in a body that was refused before its options were read.
         except ValueError as error:
-            raise ValidationError(str(error)) from None
-        return value
+            # A message starts with the name of the option at fault, and names any other that it depends on.
+            words = re.findall(r"\w+", str(error))
+            places = (f"{place}/{word}" for place in reversed(layers) for word in words if word in layers[place])
+            found[Fault(next(places, ""), str(error))] = None
+    return list(found)
 
 
 def _check_webhook_url(url: str) -> None:
@@ -164,40 +93,89 @@ def _check_webhook_url(url: str) -> None:
         raise ValidationError("Must not hold a user name or password. The receiver should verify the signature.")
 
 
-class _Body(Schema):
+class Body(Schema):
     error_messages = {"type": "Must be an object."}  # noqa: RUF012
 
+    @pre_load
+    def _spare_countless_faults(self, data: Any, **_: Any) -> Any:
+        if isinstance(data, dict) and len(data) > MOST_FAULTS:
+            raise ValidationError(f"It has {len(data):,} fields, and may have only: {', '.join(self.fields)}.")
+        return data
 
-class OptionsSchema(_Body):
-    stability = OptionField(type="string", enum=["strong", "super", "weak"], default="strong")
-    fallback = OptionField(type="string", enum=["weak", "none"], default="weak")
-    search_seconds = OptionField(type="number", minimum=0, default=0)
-    time_limit = OptionField(type="number", exclusiveMinimum=0, default=300)
-    seed = OptionField(type="integer", minimum=0, maximum=2**63 - 1, default=0)
-    unranked = OptionField(type="string", enum=["last", "exclude"], default="last")
+    def option_layers(self, body: Any, inherited: dict[str, Any]) -> Iterator[Layers]:
+        """For each job that the body would make, the options that it would be given. The body may be malformed."""
+        return iter(())
 
 
-class WebhookSchema(_Body):
+def _change(description: str, **described: Any) -> fields.Raw:
+    return fields.Raw(allow_none=True, metadata={"description": description, "type": "object", **described})
+
+
+class OptionsSchema(Body):
+    """An option that is left out is the batch's or the parent's, or else has its default."""
+
+    stability = OptionField("By default strong.", type="string", enum=list(STABILITIES))
+    fallback = OptionField("By default weak.", type="string", enum=["weak", "none"])
+    goals = OptionField(
+        "The most important first. Null is the default list.",
+        allow_none=True,
+        type="array",
+        items={"type": "string", "enum": list(GOALS)},
+        uniqueItems=True,
+    )
+    extra_seats = OptionField(
+        "How far each project and lecturer may go above capacity, under stability weak or none. By default 0.",
+        type="integer",
+        minimum=0,
+        maximum=MOST_EXTRA_SEATS,
+    )
+    leftovers = OptionField("By default leave.", type="string", enum=list(LEFTOVERS))
+    search_seconds = OptionField("By default 0.", type="number", minimum=0)
+    time_limit = OptionField("In seconds. By default 300.", type="number", exclusiveMinimum=0)
+    seed = OptionField("By default 0.", type="integer", minimum=0, maximum=2**63 - 1)
+    unranked = OptionField("By default last.", type="string", enum=["last", "exclude"])
+
+
+class WebhookSchema(Body):
     url = fields.String(
         required=True, validate=_check_webhook_url, metadata={"pattern": "^https?://", "maxLength": _LONGEST_URL}
     )
+    include = ShortList(
+        fields.String(validate=validate.OneOf(WEBHOOK_PARTS)),
+        allow_none=True,
+        metadata={"description": "What a job's event carries beside the job and its links. By default both."},
+    )
 
 
-class _Submission(_Body):
+class _Submission(Body):
     options = fields.Nested(OptionsSchema, allow_none=True)
     webhook = fields.Nested(WebhookSchema, allow_none=True)
     metadata = MetadataField()
+
+    def option_layers(self, body: Any, inherited: dict[str, Any]) -> Iterator[Layers]:
+        if isinstance(body, dict):
+            yield {"": inherited, "/options": body.get("options")}
 
 
 class JobRequestSchema(_Submission):
     cohort = CohortField(required=True)
 
 
-class JobList(fields.List[Any]):
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> list[Any]:
-        if isinstance(value, list) and len(value) > _limits.get().max_batch_jobs:
-            raise ValidationError(_past_limit(f"There are {len(value):,} jobs", "max_batch_jobs"))
-        return super()._deserialize(value, attr, data, **kwargs)
+class RevisionRequestSchema(_Submission):
+    """The changes are checked by `revise`, against the parent's cohort."""
+
+    pin = _change("Student to project. Null releases a pin.", additionalProperties=_ID_OR_NULL)
+    veto = _change(
+        "Student to the projects that they are not to have. Null lifts their vetoes.",
+        additionalProperties={"anyOf": [_ID_OR_NULL, {"type": "array", "items": _ID}]},
+    )
+    withdraw = _change("Students who leave the cohort.", type="array", items=_ID)
+    project_capacity = _change("Project to capacity. 0 withdraws it.", additionalProperties=_CAPACITY)
+    lecturer_capacity = _change("Lecturer to capacity. 0 withdraws them.", additionalProperties=_CAPACITY)
+    afresh = fields.Boolean(
+        truthy={True}, falsy={False}, metadata={"description": "Do not make the parent's allocation `previous`."}
+    )
+    note = fields.String(allow_none=True, validate=validate.Length(max=LONGEST_NOTE))
 
 
 class BatchRequestSchema(_Submission):
@@ -207,18 +185,27 @@ class BatchRequestSchema(_Submission):
         validate=validate.Length(min=1, error="A batch needs at least one job."),
     )
 
+    def option_layers(self, body: Any, inherited: dict[str, Any]) -> Iterator[Layers]:
+        jobs = body.get("jobs") if isinstance(body, dict) else None
+        if isinstance(jobs, list) and len(jobs) <= LIMITS.get().max_batch_jobs:
+            for place, job in enumerate(jobs):
+                if isinstance(job, dict):
+                    yield {"/options": body.get("options"), f"/jobs/{place}/options": job.get("options")}
 
-class CheckRequestSchema(_Body):
+
+class CheckRequestSchema(Body):
     cohort = CohortField(required=True)
     matching = fields.Raw(
         required=True,
         metadata={
             "type": "object",
-            "additionalProperties": {"type": ["string", "integer", "null"]},
+            "additionalProperties": _ID_OR_NULL,
             "description": "Student id to project id. A student who is left out, or null, is unassigned.",
         },
     )
-    options = fields.Nested(OptionsSchema, allow_none=True, metadata={"description": "Only `unranked` matters."})
+    options = fields.Nested(
+        OptionsSchema, allow_none=True, metadata={"description": "`unranked`, `extra_seats` and `leftovers` matter."}
+    )
 
 
 def resolve_options(settings: Settings, *layers: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from flask import g, request
 
 from services.api.context import service
-from services.api.problems import Problem
+from services.api.problems import Problem, unauthorised
 from services.jobs.keys import LOCAL_OWNER
 
 _HOW_TO_OPEN = "To use it from elsewhere, create a key with `strongmatch keys create NAME`."
@@ -39,7 +39,7 @@ def _unauthorised() -> Problem:
         detail = "The API key is unknown or has been revoked. Send it as `Authorization: Bearer KEY`."
     else:
         detail = "This service needs an API key. Send it as `Authorization: Bearer KEY`."
-    return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="strongmatch"'})
+    return unauthorised(detail)
 
 
 def _why_foreign() -> str | None:

@@ -9,7 +9,7 @@ from services import logs, web
 from services.api import access, batches, checks, jobs, openapi, operations, problems, results
 from services.api.appeals import AppealsCache
 from services.api.context import EXTENSION, Service
-from services.api.turns import Turns
+from services.api.throttle import Throttle
 from services.api.waiting import WaitingRoom
 from services.jobs.connection import Connection
 from services.jobs.keys import Keys
@@ -32,7 +32,7 @@ def create_app(
     """Nothing connects until the first request, so the app can be built before the server forks."""
     connection = connection or Connection.open(settings.store_url())
     store = Store(connection)
-    turns = Turns()
+    throttle = Throttle()
     app = Flask(__name__, static_folder=None)
     app.extensions[EXTENSION] = Service(
         settings=settings,
@@ -43,8 +43,8 @@ def create_app(
         outbox=Outbox(connection),
         nudger=nudger or Nudger(connection, settings.store_url()),
         waiting=WaitingRoom(connection, settings.max_waiting_clients),
-        appeals=AppealsCache(store, turns),
-        turns=turns,
+        appeals=AppealsCache(store, throttle),
+        throttle=throttle,
     )
     # One byte over, so that a body sent in chunks is seen to pass the limit instead of being cut at it.
     app.config.update(MAX_CONTENT_LENGTH=settings.max_body_bytes + 1, MAX_FORM_MEMORY_SIZE=None, MAX_FORM_PARTS=100)

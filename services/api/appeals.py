@@ -5,7 +5,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from services.api.turns import Turns
+from services.api.throttle import Throttle
 from services.jobs.records import Job
 from services.jobs.store import Store
 from solver_core import Appeals, Cohort
@@ -26,9 +26,9 @@ class _Entry:
 class AppealsCache:
     """Callers read the job's record first, so nothing is ever served from here for a job that has been erased."""
 
-    def __init__(self, store: Store, turns: Turns) -> None:
+    def __init__(self, store: Store, throttle: Throttle) -> None:
         self._store = store
-        self._turns = turns
+        self._throttle = throttle
         # Least recently used first.
         self._entries: dict[str, _Entry] = {}
         self._lock = threading.Lock()
@@ -39,7 +39,7 @@ class AppealsCache:
         entry = self._entry(job)
         with entry.building:
             if entry.appeals is None:
-                with self._turns.for_pairs(entry.pairs):
+                with self._throttle.for_cohort(job.size, job.owner):
                     cohort = Cohort.from_dict(self._store.cohort(job).document)
                     entry.appeals = Appeals(cohort, json.loads(self._store.result(job)))
             return entry.appeals

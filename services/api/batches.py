@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response
 
-from services.api import answers, deliveries, records
+from services.api import deliveries, records, response_schemas
 from services.api.bodies import json_body
 from services.api.context import answer, origin, owner, service
 from services.api.openapi import Routes
@@ -20,7 +20,7 @@ _REQUEST = BatchRequestSchema()
 @blueprint.operation(
     "POST",
     "",
-    {202: answers.BatchSchema, 200: answers.BatchValidationSchema},
+    {202: response_schemas.BatchSchema, 200: response_schemas.BatchValidationSchema},
     query=SubmitQuery,
     body={"application/json": BatchRequestSchema},
 )
@@ -34,19 +34,19 @@ def submit_batch(query: dict[str, Any]) -> Response:
         return records.accepted(*service().store.submit_batch(batch, records.submitter()))
 
 
-@blueprint.operation("GET", "", {200: answers.BatchPageSchema}, query=ListQuery)
+@blueprint.operation("GET", "", {200: response_schemas.BatchPageSchema}, query=ListQuery)
 def list_batches(query: dict[str, Any]) -> Response:
     """List your batches, newest first"""
     return records.listing(Batch, query)
 
 
-@blueprint.operation("GET", "/<batch_id>", {200: answers.BatchSchema}, 429, query=WaitQuery)
+@blueprint.operation("GET", "/<batch_id>", {200: response_schemas.BatchSchema}, 429, query=WaitQuery)
 def get_batch(query: dict[str, Any], batch_id: str) -> Response:
     """Read a batch, or wait for all its jobs to end"""
     return records.show(Batch, batch_id, query["wait"])
 
 
-@blueprint.operation("POST", "/<batch_id>/cancel", {200: answers.BatchSchema})
+@blueprint.operation("POST", "/<batch_id>/cancel", {200: response_schemas.BatchSchema})
 def cancel_batch(batch_id: str) -> Response:
     """Stop every job of a batch that has not ended"""
     return answer(describe(service().store.cancel(Batch, batch_id, owner()), origin()))

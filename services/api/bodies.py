@@ -1,18 +1,19 @@
 """Reads the body of a request: JSON, or a form with a coordinator's files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from flask import request
-from marshmallow import Schema
 from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from services import jsontext, schemas
-from services.api.context import service
+from services import jsontext, limits, schemas
+from services.api.context import owner, service
 from services.api.problems import Problem, invalid
 from services.formats import Reading, Source, read_cohort
+from services.schema_fields import faults_of
 from solver_core import Fault
 
 TABLE_FIELDS = ("students", "projects", "lecturers", "rankings")
@@ -20,13 +21,16 @@ TEXT_FIELDS = ("matrix", "encoding", "name")
 JSON_FIELDS = ("options", "webhook", "metadata")
 MATRIX_KINDS = ("ranks", "scores")
 
+# Past any byte order mark, and the zeros of UTF-16.
+_STARTS_AS_JSON = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*[{\[]")
+
 
 def is_form() -> bool:
     return request.mimetype == "multipart/form-data"
 
 
 @contextmanager
-def json_body(schema: Schema) -> Iterator[dict[str, Any]]:
+def json_body(schema: schemas.Body, inherited: dict[str, Any] | None = None) -> Iterator[dict[str, Any]]:
     """The validated body. Large ones take turns, once they have arrived, for as long as the block runs."""
     if request.mimetype and not request.is_json:
         raise Problem(415, "Send the body as JSON, with the header `Content-Type: application/json`.")
@@ -34,22 +38,24 @@ def json_body(schema: Schema) -> Iterator[dict[str, Any]]:
     data = request.get_data(cache=False)
     if len(data) > service().settings.max_body_bytes:
         raise RequestEntityTooLarge
-    with service().turns.for_bytes(len(data)):
-        yield schemas.load(schema, _parse(data, ""), service().settings)
+    with service().throttle.for_bytes(len(data), owner()):
+        body = _parse(data)
+        del data
+        yield schemas.load(schema, body, service().settings, inherited)
 
 
 @contextmanager
-def form_body(schema: Schema) -> Iterator[tuple[dict[str, Any], Reading]]:
+def form_body(schema: schemas.Body) -> Iterator[tuple[dict[str, Any], Reading]]:
     """The body that the form stands for, and how its files were read."""
     settings = service().settings
     _refuse_compression()
     if faults := list(_faults_of_form()):
         raise invalid(faults)
     text = {name: value for name, value in request.form.items() if value.strip()}
-    body = {name: _parse(text[name], f"/{name}") for name in JSON_FIELDS if name in text}
-    reading_options: dict[str, Any] = {name: text.get(name) for name in ("matrix", "encoding")}
-    reading_options |= {table: next(iter(_sources(table)), None) for table in TABLE_FIELDS}
-    with service().turns.for_upload():
+    with service().throttle.for_upload(owner()):
+        body = {name: _parse(text[name].encode(), name) for name in JSON_FIELDS if name in text}
+        reading_options: dict[str, Any] = {name: text.get(name) for name in ("matrix", "encoding")}
+        reading_options |= {table: next(iter(_sources(table)), None) for table in TABLE_FIELDS}
         reading = read_cohort(
             _sources("file"),
             **reading_options,
@@ -65,11 +71,13 @@ def _refuse_compression() -> None:
         raise Problem(415, "Send the body uncompressed, with no `Content-Encoding`.")
 
 
-def _parse(data: bytes | str, pointer: str) -> Any:
+def _parse(data: bytes, *root: str) -> Any:
+    if excess := limits.excess_in_text(data, service().settings, root):
+        raise invalid([excess.fault])
     try:
         return jsontext.parse(data)
     except ValueError as error:
-        raise invalid([Fault(pointer, f"This is not valid JSON: {error}.")]) from None
+        raise invalid([Fault(limits.pointer_to(*root), f"This is not valid JSON: {error}.")]) from None
 
 
 def _uploads(name: str) -> list[FileStorage]:
@@ -78,7 +86,13 @@ def _uploads(name: str) -> list[FileStorage]:
 
 
 def _sources(name: str) -> list[Source]:
-    return [Source(str(upload.filename), upload.read()) for upload in _uploads(name)]
+    sources = [Source(str(upload.filename), upload.read()) for upload in _uploads(name)]
+    for source in sources:
+        is_json = _STARTS_AS_JSON.match(source.data)
+        if is_json and (excess := limits.excess_in_text(source.data, service().settings, ("cohort",))):
+            fault = Fault(f"/{name}", f"{source.name}: {excess.fault.detail}")
+            raise invalid([fault], 413 if excess.setting == "max_pairs" else 422)
+    return sources
 
 
 def _faults_of_form() -> Iterator[Fault]:
@@ -97,4 +111,4 @@ def _faults_of_form() -> Iterator[Fault]:
         messages["matrix"] = f"Must be one of: {', '.join(MATRIX_KINDS)}."
     if not messages and not any(map(_uploads, file_fields)):
         messages["file"] = "The form holds no file. Send `file`, or `students` and `projects`."
-    return schemas.faults_of(messages)
+    return faults_of(messages)

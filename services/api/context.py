@@ -8,7 +8,7 @@ from flask import Response, current_app, g, request
 
 from services import jsontext
 from services.api.appeals import AppealsCache
-from services.api.turns import Turns
+from services.api.throttle import Throttle
 from services.api.waiting import WaitingRoom
 from services.jobs.connection import Connection
 from services.jobs.keys import Keys
@@ -32,7 +32,7 @@ class Service:
     nudger: Nudger
     waiting: WaitingRoom
     appeals: AppealsCache
-    turns: Turns
+    throttle: Throttle
 
 
 def service() -> Service:

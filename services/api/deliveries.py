@@ -4,11 +4,11 @@ from typing import Any
 
 from flask import Response
 
-from services.api.answers import DeliveriesSchema
 from services.api.context import answer, owner, service
 from services.api.openapi import Routes
 from services.api.problems import Problem
 from services.api.records import Kind
+from services.api.response_schemas import DeliveriesSchema
 from services.jobs.documents import timestamp
 from services.jobs.outbox import DeliveryLog
 

@@ -10,12 +10,14 @@ from flask import Flask, Response
 from flask_smorest import Api, Blueprint
 from marshmallow import Schema
 
-from services.api.answers import ProblemSchema
 from services.api.bodies import JSON_FIELDS, MATRIX_KINDS, TABLE_FIELDS
 from services.api.problems import MEDIA_TYPE
 from services.api.queries import refuse_slips
 from services.api.records import LONGEST_IDEMPOTENCY_KEY
-from services.schemas import CohortField
+from services.api.response_schemas import ProblemSchema
+from services.limits import MOST_OPEN_TO, MOST_TAGS
+from services.schema_fields import CohortField
+from solver_core.cohort.values import LONGEST_DETAIL, MOST_DETAILS
 
 View = Callable[..., Response]
 
@@ -52,7 +54,15 @@ def _cohort_schema() -> dict[str, Any]:
     """Written out, because a cohort is validated by the solver's own reader and not field by field."""
     an_id = {"type": ["string", "integer"]}
     name = {"type": ["string", "null"]}
-    capacity = {"type": ["integer", "null"], "minimum": 0}
+    count = {"type": ["integer", "null"], "minimum": 0}
+    id_or_null = {"type": ["string", "integer", "null"]}
+    ids = {"type": ["array", "null"], "items": an_id}
+    details = {
+        "type": ["object", "null"],
+        "description": "Text that comes out as columns of the results, such as an email address.",
+        "maxProperties": MOST_DETAILS,
+        "additionalProperties": {"type": "string", "maxLength": LONGEST_DETAIL},
+    }
     ranked = {
         "type": ["array", "null"],
         "description": "Best first. An inner list is a tie.",
@@ -63,15 +73,28 @@ def _cohort_schema() -> dict[str, Any]:
         return {"type": "object", "required": required, "properties": properties, "additionalProperties": False}
 
     def table(**properties: Any) -> dict[str, Any]:
-        return {"type": "array", "items": record(["id"], id=an_id, name=name, **properties)}
+        return {"type": "array", "items": record(["id"], id=an_id, name=name, **properties, details=details)}
 
     return record(
         ["students", "projects"],
         name=name,
-        students=table(preferences=ranked),
-        projects=table(lecturer=an_id, capacity=capacity),
-        lecturers=table(capacity=capacity, preferences=ranked),
+        students=table(preferences=ranked, pinned=id_or_null, vetoes=ids, tags=ids | {"maxItems": MOST_TAGS}),
+        projects=table(
+            lecturer=an_id,
+            capacity=count,
+            open_to=ids | {"maxItems": MOST_OPEN_TO},
+            minimum=count,
+            must_run={"type": ["boolean", "null"]},
+        ),
+        lecturers=table(
+            capacity=count, preferences=ranked, vetoes=ids, minimum=count, target=count, max_projects=count
+        ),
         ranking=ranked,
+        previous={
+            "type": ["object", "null"],
+            "description": "An earlier matching, for the goal `changes`.",
+            "additionalProperties": id_or_null,
+        },
     ) | {"examples": [_EXAMPLE_COHORT]}
 
 

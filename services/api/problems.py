@@ -13,8 +13,15 @@ from services.api.context import service
 from services.api.waiting import RoomFullError
 from services.formats import InputError
 from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError, cause_of
-from services.jobs.store import IdempotencyConflictError, NotFoundError, TooManyJobsError
-from services.schemas import MOST_FAULTS, InvalidRequestError, faults_of
+from services.jobs.store import (
+    IdempotencyConflictError,
+    KeyRevokedError,
+    NotFoundError,
+    ShareFullError,
+    TooManyJobsError,
+)
+from services.schema_fields import MOST_FAULTS, faults_of
+from services.schemas import InvalidRequestError
 from services.settings import variable
 from solver_core import Fault
 
@@ -35,6 +42,10 @@ def invalid(faults: Sequence[Fault], status: int = 422) -> Problem:
     detail = f"{first.pointer}: {first.detail}" if first.pointer else first.detail
     others = f" ({len(faults) - 1:,} more in `errors`.)" if len(faults) > 1 else ""
     return Problem(status, detail + others, faults=faults)
+
+
+def unauthorised(detail: str) -> Problem:
+    return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="strongmatch"'})
 
 
 def register(app: Flask) -> None:
@@ -77,6 +88,10 @@ def _problem_of(error: Exception) -> Problem:
         case TooManyJobsError():
             limit = f"{settings.max_queued_jobs:,} ({variable('max_queued_jobs')})"
             return _later(429, f"You have {error.open_jobs:,} unfinished jobs, and the limit is {limit}.", 10)
+        case KeyRevokedError():
+            return unauthorised("The API key has been revoked.")
+        case ShareFullError():
+            return _later(429, "Your key has used its share of the store. Delete jobs that you no longer need.", 30)
         case RoomFullError():
             return _later(429, f"Too many clients are waiting ({variable('max_waiting_clients')}). Poll instead.", 1)
         case HTTPException():

@@ -7,7 +7,8 @@ from flask import request
 from marshmallow import Schema, fields, validate
 
 from services.jobs.records import Status
-from services.schemas import InvalidRequestError, faults_of
+from services.schema_fields import faults_of
+from services.schemas import InvalidRequestError
 
 RULES = ("closed", "project_dominated", "lecturer_dominated", "critical_set")
 VIEWS = ("students", "projects", "lecturers", "unassigned")

@@ -1,17 +1,19 @@
 """What the routes of jobs and of batches do alike."""
 
+import socket
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from flask import Response, request
 
-from services import logs
+from services import limits, logs
 from services.api.context import answer, origin, owner, page_of, service
 from services.api.problems import invalid
 from services.api.queries import LONGEST_LIST
-from services.jobs.documents import describe
+from services.jobs.documents import WEBHOOK_PARTS, describe
 from services.jobs.records import Batch, Job, NewJob, StoredCohort
-from services.jobs.store import Submitter
+from services.jobs.store import KeyRevokedError, Submitter
 from services.schemas import resolve_options
 from solver_core import Fault
 
@@ -28,7 +30,13 @@ def submitter() -> Submitter:
 
 
 def extras(body: dict[str, Any]) -> dict[str, Any]:
-    return {"webhook_url": (body.get("webhook") or {}).get("url"), "metadata": body.get("metadata") or "{}"}
+    webhook = body.get("webhook") or {}
+    include = webhook.get("include")
+    return {
+        "webhook_url": webhook.get("url"),
+        "webhook_include": None if include is None else tuple(part for part in WEBHOOK_PARTS if part in include),
+        "metadata": body.get("metadata") or "{}",
+    }
 
 
 def new_job(
@@ -37,7 +45,8 @@ def new_job(
     valid = body["cohort"]
     options = resolve_options(service().settings, defaults, body.get("options"))
     packed = StoredCohort(valid.document, list(warnings)).pack()
-    return NewJob(packed, valid.cohort.name, valid.cohort.size, options, **extras(body))
+    wording = limits.bytes_for_wording(valid.document, valid.cohort.size["pairs"])
+    return NewJob(packed, valid.cohort.name, valid.cohort.size, options, extra_answer_bytes=wording, **extras(body))
 
 
 def validation(
@@ -66,9 +75,21 @@ def show(kind: Kind, record_id: str, wait: float) -> Response:
     parts, caller = service(), owner()
 
     def read() -> Any:
-        return parts.store.get(kind, record_id, caller)
+        record = parts.store.get(kind, record_id, caller)
+        if wait and parts.keys.is_revoked(caller):
+            raise KeyRevokedError
+        return record
 
-    return answer(describe(parts.waiting.wait(read, min(wait, parts.settings.max_wait_seconds)), origin()))
+    seconds = min(wait, parts.settings.max_wait_seconds)
+    has_left = partial(_has_hung_up, request.environ.get("gunicorn.socket"))
+    return answer(describe(parts.waiting.wait(read, seconds, has_left), origin()))
+
+
+def _has_hung_up(client: socket.socket | None) -> bool:
+    try:
+        return client is not None and not client.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except OSError as error:
+        return not isinstance(error, BlockingIOError)
 
 
 def listing(kind: Kind, query: dict[str, Any]) -> Response:

@@ -10,7 +10,7 @@ import orjson
 from flask import Response
 
 from services import formats
-from services.api import answers
+from services.api import response_schemas as responses
 from services.api.context import answer, owner, page_of, service
 from services.api.openapi import BINARY, COHORT, TEXT, Routes
 from services.api.problems import Problem
@@ -50,14 +50,14 @@ def _download(content: bytes | Iterable[bytes], media_type: str, file_name: str)
 def get_cohort(job_id: str) -> Response:
     """Read a job's cohort, tidied"""
     job = service().store.get(Job, job_id, owner())
-    with service().turns.for_pairs(job.size["pairs"]):
+    with service().throttle.for_cohort(job.size, job.owner):
         return answer(_cohort(job).to_dict())
 
 
 @blueprint.operation(
     "GET",
     "/result",
-    {200: {"application/json": answers.ResultSchema, _CSV: TEXT, _XLSX: BINARY}},
+    {200: {"application/json": responses.ResultSchema, _CSV: TEXT, _XLSX: BINARY}},
     409,
     query=ResultQuery,
 )
@@ -66,7 +66,7 @@ def get_result(query: dict[str, Any], job_id: str) -> Response:
     job = _succeeded(job_id)
     if query["format"] == "json":
         return Response(service().store.result(job), mimetype="application/json")
-    with service().turns.for_pairs(job.size["pairs"]):
+    with service().throttle.for_cohort(job.size, job.owner):
         cohort, result = _cohort(job), json.loads(service().store.result(job))
         if query["format"] == "xlsx":
             return _download(formats.result_xlsx(cohort, result), _XLSX, f"allocation-{job.id}.xlsx")
@@ -76,7 +76,13 @@ def get_result(query: dict[str, Any], job_id: str) -> Response:
 @blueprint.operation(
     "GET",
     "/trace",
-    {200: {"application/json": answers.TracePageSchema, _NDJSON: answers.TraceEntrySchema, _CSV: TEXT}},
+    {
+        200: {
+            "application/json": responses.TracePageSchema,
+            _NDJSON: responses.TraceEntrySchema,
+            _CSV: TEXT,
+        }
+    },
     409,
     query=TraceQuery,
 )
@@ -101,13 +107,13 @@ def _in_chunks(lines: Iterator[bytes]) -> Iterator[bytes]:
         yield chunk
 
 
-@blueprint.operation("GET", "/students/<text:student>", {200: answers.AppealSchema}, 409)
+@blueprint.operation("GET", "/students/<text:student>", {200: responses.AppealSchema}, 409)
 def get_student(job_id: str, student: str) -> Response:
     """Say what a student got, and why not each better choice"""
     return _appeal(job_id, student)
 
 
-@blueprint.operation("GET", "/students", {200: answers.AppealSchema}, 409, query=StudentQuery)
+@blueprint.operation("GET", "/students", {200: responses.AppealSchema}, 409, query=StudentQuery)
 def find_student(query: dict[str, Any], job_id: str) -> Response:
     """The same, for an id that a path cannot carry, such as `..`"""
     return _appeal(job_id, query["id"])

@@ -8,9 +8,11 @@ import socket
 import struct
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from ipaddress import ip_address
 from typing import Any
+from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
@@ -27,6 +29,8 @@ _SPARE_THREADS = 200
 _LINGER_SECONDS = 2.0
 # A client that neither sends nor reads for this long, in mid-request, is dropped, or it would hold its thread for ever.
 _SILENCE_SECONDS = 120
+# Less than gunicorn reads of an unread body before it gives up the connection.
+_DRAINED_BYTES = 60_000
 
 
 class _Log(Logger):  # type: ignore[misc]
@@ -80,6 +84,24 @@ class _Worker(ThreadWorker):  # type: ignore[misc]
         return keep_alive
 
 
+def _closing_after_refusals(application: WSGIApplication) -> WSGIApplication:
+    """gunicorn drops a connection whose request has much left unread, after an answer that promised to keep it.
+
+    The client's next request would be lost on it. So a refusal of a large body says that the connection closes.
+    """
+
+    def respond(environ: WSGIEnvironment, start_response: Any) -> Iterable[bytes]:
+        def start(status: str, *rest: Any) -> Any:
+            is_large = "HTTP_TRANSFER_ENCODING" in environ or int(environ.get("CONTENT_LENGTH") or 0) > _DRAINED_BYTES
+            if is_large and not status.startswith("2"):
+                start_response.__self__.force_close()
+            return start_response(status, *rest)
+
+        return application(environ, start)
+
+    return respond
+
+
 class _Server(BaseApplication):  # type: ignore[misc]
     def __init__(self, app: Flask, options: dict[str, Any]) -> None:
         self._app, self._options = app, options
@@ -106,6 +128,7 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     """Serve on a socket that is already bound, until a signal ends the process."""
     logs.configure(settings, "api")
     app = create_app(settings, exposed=not ip_address(listener.getsockname()[0]).is_loopback)
+    app.wsgi_app = _closing_after_refusals(app.wsgi_app)  # type: ignore[method-assign, assignment]
     threads = settings.max_waiting_clients + _SPARE_THREADS
     _allow_open_files(4 * threads)
     # Parsing a large body makes millions of lists, none of them in a cycle.

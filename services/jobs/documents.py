@@ -5,8 +5,11 @@ from typing import Any
 
 import orjson
 
-from services.jobs.records import Batch, Job, Record
+from services.jobs.records import Batch, Job, Record, Webhook
 
+WEBHOOK_PARTS = ("result", "trace")
+
+_JOB_LINKS = ("result", "trace", "cohort", "deliveries", "cancel", "revisions", "history")
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _UNSTARTED: dict[str, Any] = {"phase": None, "round": 0, "pairs_deleted": 0, "phases": []}
 
@@ -23,7 +26,11 @@ def describe(record: Job | Batch, origin: str) -> dict[str, Any]:
 
 def _job(job: Job, origin: str) -> dict[str, Any]:
     url = f"{origin}/v1/jobs/{job.id}"
-    links = {"self": url} | {name: f"{url}/{name}" for name in ("result", "trace", "cohort", "deliveries", "cancel")}
+    links = {"self": url} | {name: f"{url}/{name}" for name in _JOB_LINKS}
+    if job.batch:
+        links["batch"] = f"{origin}/v1/batches/{job.batch}"
+    if job.parent:
+        links["parent"] = f"{origin}/v1/jobs/{job.parent}"
     return {
         "id": job.id,
         "name": job.name,
@@ -32,11 +39,13 @@ def _job(job: Job, origin: str) -> dict[str, Any]:
         "progress": job.progress or _UNSTARTED | {"pairs_total": job.size["pairs"]},
         "error": job.error,
         "batch": job.batch,
+        "parent": job.parent,
+        "note": job.note,
         "size": job.size,
         "options": job.options,
         "attempts": job.attempts,
         **_shared(job),
-        "links": links | ({"batch": f"{origin}/v1/batches/{job.batch}"} if job.batch else {}),
+        "links": links,
     }
 
 
@@ -58,10 +67,17 @@ def _batch(batch: Batch, origin: str) -> dict[str, Any]:
     }
 
 
+def _webhook(webhook: Webhook) -> dict[str, Any]:
+    """`include` is there only where the caller gave it."""
+    return {"url": webhook.url, "status": webhook.status} | (
+        {} if webhook.include is None else {"include": webhook.include}
+    )
+
+
 def _shared(record: Record) -> dict[str, Any]:
     return {
         "metadata": orjson.Fragment(record.metadata),
-        "webhook": record.webhook and {"url": record.webhook.url, "status": record.webhook.status},
+        "webhook": record.webhook and _webhook(record.webhook),
         "created_at": timestamp(record.created_at),
         "started_at": timestamp(record.started_at),
         "finished_at": timestamp(record.finished_at),

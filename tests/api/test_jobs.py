@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from services.api import answers
+from services.api import response_schemas
 from solver_core import Cohort, solve
 from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT, contest
@@ -145,11 +145,11 @@ def test_a_webhook_is_sent_again_only_once_there_is_one_to_send(api):
 def test_answers_have_the_documented_shapes(api, cohort, stability):
     url = api.solved(cohort, options={"stability": stability})
     shapes = {
-        url: answers.JobSchema,
-        f"{url}/result": answers.ResultSchema,
-        f"{url}/trace": answers.TracePageSchema,
-        f"{url}/deliveries": answers.DeliveriesSchema,
-        **{f"{url}/students/{student['id']}": answers.AppealSchema for student in cohort["students"]},
+        url: response_schemas.JobSchema,
+        f"{url}/result": response_schemas.ResultSchema,
+        f"{url}/trace": response_schemas.TracePageSchema,
+        f"{url}/deliveries": response_schemas.DeliveriesSchema,
+        **{f"{url}/students/{student['id']}": response_schemas.AppealSchema for student in cohort["students"]},
     }
     assert {path: schema().validate(api.get(path).json) for path, schema in shapes.items()} == dict.fromkeys(shapes, {})  # noqa: RUF024
 

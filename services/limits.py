@@ -1,0 +1,167 @@
+"""The service's limits on a request, each checked before the work that it is there to prevent.
+
+A large body is counted before it is parsed, and a parsed cohort is measured before it is read.
+"""
+
+from collections.abc import Iterator
+from heapq import nlargest
+from typing import Any, NamedTuple
+
+from services.json_outline import Part, Path, large_parts
+from services.settings import Settings, variable
+from solver_core import Fault
+
+MOST_TAGS, MOST_OPEN_TO = 100, 1000
+
+_TABLES = ("students", "projects", "lecturers")
+_WORD_LISTS = {"tags": MOST_TAGS, "open_to": MOST_OPEN_TO}
+# Whatever a smaller body holds, parsing it takes little over 100 MB. Nor does parsing this many values.
+_COUNTED_ABOVE_BYTES = 4_000_000
+_HARMLESS_VALUES = 2_000_000
+# The depth of a cohort's tables in a batch.
+_DEEPEST = 5
+
+
+class Excess(NamedTuple):
+    setting: str
+    fault: Fault
+
+
+def past_limit(what: str, setting: str, settings: Settings) -> str:
+    return f"{what}, and the limit is {getattr(settings, setting):,.10g} ({variable(setting)})."
+
+
+def pointer_to(*steps: object) -> str:
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+
+
+def excess_in_text(data: bytes, settings: Settings, root: Path = ()) -> Excess | None:
+    """What is too large in JSON that has not been parsed. `root` is the text's own place in a body."""
+    if len(data) > _COUNTED_ABOVE_BYTES:
+        for part in large_parts(data, _DEEPEST):
+            path = (*root, *part.path)
+            if found := _excess_of(part, path, settings):
+                return Excess(found[0], Fault(pointer_to(*path), found[1]))
+    return None
+
+
+def _excess_of(part: Part, path: Path, settings: Settings) -> tuple[str, str] | None:
+    def past(what: str, setting: str) -> tuple[str, str]:
+        return setting, past_limit(what, setting, settings)
+
+    def beyond(count: int, what: str, times: int) -> tuple[str, str] | None:
+        if count <= (most := max(times * settings.max_pairs, _HARMLESS_VALUES)):
+            return None
+        source = variable("max_pairs") if times == 1 else f"{times} times {variable('max_pairs')}"
+        return "max_pairs", f"This holds at least {count:,} {what}, and the limit is {most:,} ({source})."
+
+    in_job = path[2:] if path[:1] == ("jobs",) and len(path) > 1 else path
+    match in_job:
+        case ("jobs",) if part.is_list and part.members > settings.max_batch_jobs:
+            return past(f"There are {part.members:,} jobs", "max_batch_jobs")
+        case ("metadata",) if part.values > settings.max_metadata_bytes:
+            return past(f"The metadata takes over {part.values:,} bytes", "max_metadata_bytes")
+        case ("metadata", *_) | ("cohort", "students" | "projects" | "lecturers", _, *_):
+            return None  # It is judged with the whole of which it is a part.
+        case ("cohort", table) if table in _TABLES and part.members > settings.max_students:
+            return past(f"There are {part.members:,} {table}", "max_students")
+        case ("cohort", "students") if part.listed > settings.max_pairs:
+            return past(f"The students' lists hold at least {part.listed:,} entries in all", "max_pairs")
+        case ("cohort", table) if table in _TABLES:
+            return beyond(part.listed, "entries of lists", 2) or beyond(part.values, "values", 3)
+        case () | ("jobs",) | ("cohort",) if part.members <= settings.max_batch_jobs or not part.is_list:
+            # Many cohorts in a batch may add up to more than one could hold.
+            whole = None if len(path) < 2 and "cohort" not in path else beyond(part.values, "values", 5)
+            return whole or beyond(part.members, "members", 0) or beyond(part.containers, "lists and objects", 2)
+    return beyond(part.values, "values", 1)
+
+
+def excess_in_cohort(document: Any, settings: Settings) -> Iterator[Fault]:
+    """What is too large in a parsed cohort. What is malformed is left to its reader."""
+    if not isinstance(document, dict):
+        return
+    tables = {table: rows for table in _TABLES if isinstance(rows := document.get(table), list)}
+    previous = document["previous"] if isinstance(document.get("previous"), dict) else {}
+    for field, rows in (*tables.items(), ("previous", previous)):
+        if len(rows) > settings.max_students:
+            what = "students in `previous`" if rows is previous else field
+            yield Fault(f"/{field}", past_limit(f"There are {len(rows):,} {what}", "max_students", settings))
+            return
+    yield from _long_name(document.get("name"), settings, "name")
+    for table, rows in tables.items():
+        yield from _excess_in_table(table, rows, settings)
+    for student, project in previous.items():
+        yield from _long_id(student, settings, "previous", student)
+        yield from _long_id(project, settings, "previous", student)
+
+
+def _excess_in_table(table: str, rows: list[Any], settings: Settings) -> Iterator[Fault]:
+    ruled = 0
+    for place, row in enumerate(rows):
+        if not isinstance(row, dict):
+            continue
+        for field, value in row.items():
+            # A lecturer whom only a project names is defined there.
+            if field in ("id", "lecturer"):
+                if type(value) is not str or len(value) > settings.max_id_length:
+                    yield from _long_id(value, settings, table, place, field)
+            elif field == "name":
+                yield from _long_name(value, settings, table, place, field)
+            elif field in ("vetoes", "tags", "open_to") and isinstance(value, list):
+                ruled += len(value)
+                if field in _WORD_LISTS:
+                    yield from _excess_of_words(value, _WORD_LISTS[field], settings, table, place, field)
+    if ruled > settings.max_pairs:
+        yield Fault(f"/{table}", past_limit(f"Their rules hold {ruled:,} entries in all", "max_pairs", settings))
+
+
+def _excess_of_words(words: list[Any], most: int, settings: Settings, *path: object) -> Iterator[Fault]:
+    if len(words) > most:
+        yield Fault(pointer_to(*path), f"There are {len(words):,} words, and the limit is {most:,}.")
+        return
+    for place, word in enumerate(words):
+        yield from _long_id(word, settings, *path, place, noun="word")
+
+
+def _long_id(value: Any, settings: Settings, *path: object, noun: str = "id") -> Iterator[Fault]:
+    if isinstance(value, str | int) and (length := len(str(value))) > settings.max_id_length:
+        yield Fault(pointer_to(*path), past_limit(f"The {noun} has {length:,} characters", "max_id_length", settings))
+
+
+def _long_name(value: Any, settings: Settings, *path: object) -> Iterator[Fault]:
+    if isinstance(value, str) and len(value) > (longest := 4 * settings.max_id_length):
+        limit = f"{longest:,} (four times {variable('max_id_length')})"
+        yield Fault(pointer_to(*path), f"The name has {len(value):,} characters, and the limit is {limit}.")
+
+
+# The store reserves for every pair what an entry of the trace takes with ids this long, and no names.
+_BARE_WIDTH = 16
+_SAMPLE = 100
+
+
+def bytes_for_wording(document: dict[str, Any], pairs: int) -> int:
+    """What a valid cohort's ids and names will add to its stored answer.
+
+    A pair has at most one entry in the trace, or among the blocking pairs, and that names its student in full. Entries
+    that follow each other mostly share their project and lecturer, which compression then stores once.
+    """
+    students, projects, lecturers = (document.get(table) or [] for table in _TABLES)
+    student_ids, project_ids = _widths(students, "id"), _widths(projects, "id")
+    lecturer_ids = _widths(projects, "lecturer")
+    student = _wide(student_ids) + _wide(_widths(students, "name"))
+    project = _wide(project_ids) + _wide(_widths(projects, "name"))
+    lecturer = _wide(lecturer_ids) + _wide(_widths(lecturers, "name"))
+    sentences = pairs * max(0, student + (project + lecturer) // 2 - _BARE_WIDTH)
+    # The matching and the summary name everybody, even those who are in no pair.
+    everybody = sum(student_ids) + sum(project_ids) + sum(lecturer_ids) + sum(_widths(lecturers, "id"))
+    return sentences + 2 * everybody + len(students) * _wide(project_ids)
+
+
+def _widths(rows: list[dict[str, Any]], field: str) -> list[int]:
+    return [len(str(row[field]).encode()) for row in rows if field in row]
+
+
+def _wide(widths: list[int]) -> int:
+    """The mean of the longest: neither one long name nor a crowd of short ones decides it."""
+    longest = nlargest(_SAMPLE, widths)
+    return sum(longest) // max(1, len(longest))
