@@ -20,6 +20,9 @@ _COUNTED_ABOVE_BYTES = 4_000_000
 _HARMLESS_VALUES = 2_000_000
 # The depth of a cohort's tables in a batch.
 _DEEPEST = 5
+# What a compressed answer takes where ids are short and there are no names.
+_BYTES_AN_ANSWER, _BYTES_A_PAIR = 1000, 32
+_SAMPLE = 100
 
 
 class Excess(NamedTuple):
@@ -134,13 +137,8 @@ def _long_name(value: Any, settings: Settings, *path: object) -> Iterator[Fault]
         yield Fault(pointer_to(*path), f"The name has {len(value):,} characters, and the limit is {limit}.")
 
 
-# The store reserves for every pair what an entry of the trace takes with ids this long, and no names.
-_BARE_WIDTH = 16
-_SAMPLE = 100
-
-
-def bytes_for_wording(document: dict[str, Any], pairs: int) -> int:
-    """What a valid cohort's ids and names will add to its stored answer.
+def answer_bytes(document: dict[str, Any], pairs: int) -> int:
+    """The room to keep in the store for a valid cohort's answer.
 
     A pair has at most one entry in the trace, or among the blocking pairs, and that names its student in full. Entries
     that follow each other mostly share their project and lecturer, which compression then stores once.
@@ -151,10 +149,10 @@ def bytes_for_wording(document: dict[str, Any], pairs: int) -> int:
     student = _wide(student_ids) + _wide(_widths(students, "name"))
     project = _wide(project_ids) + _wide(_widths(projects, "name"))
     lecturer = _wide(lecturer_ids) + _wide(_widths(lecturers, "name"))
-    sentences = pairs * max(0, student + (project + lecturer) // 2 - _BARE_WIDTH)
+    sentences = pairs * max(_BYTES_A_PAIR, _BYTES_A_PAIR // 2 + student + (project + lecturer) // 2)
     # The matching and the summary name everybody, even those who are in no pair.
     everybody = sum(student_ids) + sum(project_ids) + sum(lecturer_ids) + sum(_widths(lecturers, "id"))
-    return sentences + 2 * everybody + len(students) * _wide(project_ids)
+    return _BYTES_AN_ANSWER + sentences + 2 * everybody + len(students) * _wide(project_ids)
 
 
 def _widths(rows: list[dict[str, Any]], field: str) -> list[int]:

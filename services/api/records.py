@@ -45,8 +45,8 @@ def new_job(
     valid = body["cohort"]
     options = resolve_options(service().settings, defaults, body.get("options"))
     packed = StoredCohort(valid.document, list(warnings)).pack()
-    wording = limits.bytes_for_wording(valid.document, valid.cohort.size["pairs"])
-    return NewJob(packed, valid.cohort.name, valid.cohort.size, options, extra_answer_bytes=wording, **extras(body))
+    reserve = limits.answer_bytes(valid.document, valid.cohort.size["pairs"])
+    return NewJob(packed, valid.cohort.name, valid.cohort.size, options, reserve=reserve, **extras(body))
 
 
 def validation(
