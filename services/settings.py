@@ -61,12 +61,18 @@ def _redis_url(text: str) -> str:
     try:
         parts = urlsplit(text)
         over_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
-        if (over_tcp and re.fullmatch(r"/?\d*", parts.path)) or (parts.scheme == "unix" and parts.path):
+        is_whole = (over_tcp and re.fullmatch(r"/?\d*", parts.path)) or (parts.scheme == "unix" and parts.path)
+        # A ? or # in a password ends the address there, and a part of the password would be taken for the port.
+        is_cut = "@" in parts.fragment or any("@" in pair.partition("=")[0] for pair in parts.query.split("&"))
+        if is_whole and not is_cut:
             return text
     except ValueError:
         pass
     # The value may hold a password, so it is not repeated.
-    raise ValueError("must look like redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///PATH")
+    raise ValueError(
+        "must look like redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///PATH, "
+        "with any / ? or # in the password written as %2F, %3F or %23"
+    )
 
 
 def _public_url(text: str) -> str:

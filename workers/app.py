@@ -16,9 +16,10 @@ from kombu.transport.virtual import QoS
 from services import lifeline
 from services.jobs.claims import Claims
 from services.jobs.connection import STORE_ERRORS, Connection
-from services.jobs.queue import SOLVE_TASK, Nudger, celery_app
+from services.jobs.queue import SOLVE_TASK, Nudger
 from services.jobs.upkeep import ANNOUNCE_EVERY_SECONDS, Upkeep
 from services.settings import Settings
+from workers.broker import celery_app
 from workers.runner import Runner
 
 # A slot that a large cohort has grown beyond this is replaced, which gives the memory back.
@@ -33,7 +34,7 @@ def run_solver(settings: Settings, name: str) -> int:
     # Shared with the slots, which are forked from here: its one byte turns to 1 when the worker is told to stop.
     stopping = mmap.mmap(-1, 1)
 
-    app = celery_app(url)
+    app = celery_app(url, connection)
     app.conf.update(
         # A slot takes a nudge only when it is free, so no nudge waits behind a long solve.
         task_acks_late=True,
@@ -44,15 +45,12 @@ def run_solver(settings: Settings, name: str) -> int:
         worker_max_memory_per_child=_SLOT_MEMORY_KB,
         worker_proc_alive_timeout=60,
         worker_lost_wait=1,
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
-        broker_channel_error_retry=True,
     )
 
     @cache
     def runner() -> Runner:
         claims = Claims(connection, settings.lease_seconds)
-        return Runner(claims, Nudger(connection, url).top_up, lambda: stopping[0] == 1)
+        return Runner(claims, Nudger(connection).top_up, lambda: stopping[0] == 1)
 
     def stop(*_: Any, **__: Any) -> None:
         stopping[0] = 1

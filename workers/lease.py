@@ -6,18 +6,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NoReturn, Self
 
 from services import logs
-from services.jobs.claims import Claim, Claims
+from services.jobs.claims import Claim, Claims, Hold
 from services.jobs.connection import STORE_ERRORS
-from solver_core import Progress
+from services.jobs.records import Job
+from solver_core import EndSearch, Progress
 
 # Each renewal also stores the progress and learns of a cancellation. A job quicker than this needs none.
 _RENEW_EVERY_SECONDS = 0.2
 
 # The solver keeps its own time limit. A slot that is this far past it has hung, and renewing would hide that for ever.
 _OVERRUN_SECONDS = 120.0
+
+# A job whose optional search is ended for another key's sake has this long to give its answer, and more for its pairs.
+_WIND_UP_SECONDS = 3.0
+_WIND_UP_PAIRS_A_SECOND = 50_000
 
 
 class LeaseLostError(Exception):
@@ -28,6 +33,10 @@ class ShuttingDownError(Exception):
     """The worker was told to stop."""
 
 
+class SlotWantedError(Exception):
+    """It is another key's turn."""
+
+
 @dataclass
 class _Held:
     claim: Claim | None = None
@@ -35,6 +44,7 @@ class _Held:
     progress: Progress | None = None
     lost: bool = False
     solving: bool = False
+    wanted_since: float | None = None
 
 
 class LeaseKeeper:
@@ -70,8 +80,12 @@ class LeaseKeeper:
 
     def report(self, progress: Progress) -> None:
         """The solver's callback."""
-        self._held.progress = progress
+        held = self._held
+        held.progress = progress
         self.check()
+        wanted_since = held.wanted_since
+        if held.claim and wanted_since is not None:
+            _give_way(held.claim.job, time.monotonic() - wanted_since)
 
     def check(self) -> None:
         if self._held.lost:
@@ -86,7 +100,9 @@ class LeaseKeeper:
             if held.claim is None or age < _RENEW_EVERY_SECONDS / 2:
                 continue
             with suppress(*STORE_ERRORS):
-                held.lost = not self._claims.renew(held.claim, held.progress.to_dict() if held.progress else None)
+                hold = self._claims.renew(held.claim, held.progress.to_dict() if held.progress else None)
+                held.lost = hold is Hold.LOST
+                held.wanted_since = (held.wanted_since or time.monotonic()) if hold is Hold.WANTED else None
                 if held.solving and age > held.claim.job.options["time_limit"] + _OVERRUN_SECONDS:
                     self._abandon(held.claim)
 
@@ -95,3 +111,9 @@ class LeaseKeeper:
         if self._claims.fail(claim, "overran", message) or self._held.lost:
             logs.error("job overran, so its slot is being replaced", job=claim.job.id)
             os._exit(1)
+
+
+def _give_way(job: Job, wanted_for: float) -> NoReturn:
+    """Ending an optional search keeps the job's work. Any other job, or one that does not end so, is handed back."""
+    wind_up = _WIND_UP_SECONDS + job.size["pairs"] / _WIND_UP_PAIRS_A_SECOND
+    raise EndSearch if job.options["search_seconds"] and wanted_for < wind_up else SlotWantedError

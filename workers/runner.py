@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from services import jsontext, logs
-from services.jobs.claims import QUEUES, Answer, Claim, Claims
+from services.jobs.claims import Answer, Claim, Claims
 from services.jobs.connection import STORE_ERRORS, cause_of
 from services.jobs.records import StoredCohort, pack
 from services.jobs.traces import pack_trace
 from solver_core import Cohort, solve
-from workers.lease import LeaseKeeper, LeaseLostError, ShuttingDownError
+from workers.lease import LeaseKeeper, LeaseLostError, ShuttingDownError, SlotWantedError
 
 # A slot goes on to the next job without another message, which would cost more than a small job does. After this
 # long it returns to Celery, so that a slot that has grown large can be replaced.
@@ -25,7 +25,6 @@ class Runner:
         self._claims = claims
         self._nudge = nudge
         self._is_stopping = is_stopping
-        self._queues = list(QUEUES)
         self._shift_end = 0.0
 
     def work(self) -> None:
@@ -41,7 +40,7 @@ class Runner:
 
     def _next_claim(self) -> Claim | None:
         try:
-            return None if self._is_stopping() else self._claims.claim(self._queues)
+            return None if self._is_stopping() else self._claims.claim()
         except STORE_ERRORS as error:
             logs.warning("no job could be claimed", cause=cause_of(error))
             return None
@@ -49,8 +48,6 @@ class Runner:
     def _run(self, claim: Claim, lease: LeaseKeeper) -> Claim | None:
         """Returns the next job, if one was claimed in finishing this one."""
         job, started, following = claim.job, time.monotonic(), None
-        # The queues take turns, so that neither single jobs nor batches can starve the other.
-        self._queues.sort(key=lambda queue: queue == ("batch" if job.batch else "single"))
         facts = {"job": job.id, "batch": job.batch, "attempt": job.attempts}
         logs.info("job started", **facts, students=job.size["students"], pairs=job.size["pairs"])
         try:
@@ -60,14 +57,16 @@ class Runner:
             event, recorded = "", None
         except ShuttingDownError:
             event, recorded = "job handed back", self._insist(claim, lambda: self._claims.hand_back(claim))
+        except SlotWantedError:
+            event, recorded = "job gave way", self._insist(claim, lambda: self._claims.hand_back(claim, "turn"))
         except Exception as error:
             logs.error("job crashed", error, **facts)
             code, message = _error_of(error)
             event, recorded = "job failed", self._insist(claim, lambda: self._claims.fail(claim, code, message))
         else:
             event, facts["outcome"] = "job succeeded", answer.outcome
-            queues = () if self._is_stopping() or time.monotonic() > self._shift_end else self._queues
-            reply = self._insist(claim, lambda: self._claims.succeed(claim, answer, queues))
+            goes_on = not self._is_stopping() and time.monotonic() <= self._shift_end
+            reply = self._insist(claim, lambda: self._claims.succeed(claim, answer, and_claim=goes_on))
             recorded, following = reply or (False, None)
         # A job is dropped when it was cancelled or deleted, or when its lease ran out and it is another worker's.
         logs.info(event if recorded else "job dropped", **facts, seconds=round(time.monotonic() - started, 3))

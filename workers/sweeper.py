@@ -9,6 +9,7 @@ from collections.abc import Callable
 from services import logs
 from services.jobs.claims import Claims
 from services.jobs.connection import STORE_ERRORS, Connection, cause_of
+from services.jobs.erasure import Erasures
 from services.jobs.upkeep import Upkeep
 from services.settings import Settings
 
@@ -23,6 +24,7 @@ class Sweeper:
         self._settings = settings
         self._claims = Claims(connection, settings.lease_seconds)
         self._upkeep = Upkeep(connection)
+        self._erasures = Erasures(connection, settings.compact_seconds)
         self._nudge = nudge
         self._reachable_since: float | None = time.monotonic()
 
@@ -36,7 +38,7 @@ class Sweeper:
             if time.monotonic() - self._reachable_since >= _GRACE_SECONDS:
                 self._reclaim()
             self._nudge()
-            self._upkeep.compact(self._settings.compact_seconds)
+            self._erasures.tend()
         except STORE_ERRORS as error:
             if self._reachable_since is not None:
                 logs.warning("the store is unavailable", cause=cause_of(error))

@@ -20,7 +20,8 @@ def health() -> Response:
 
 @blueprint.operation("GET", "/readyz", {200: answers.HealthSchema})
 def readiness() -> Response:
-    """Whether the store answers, and how many workers are alive"""
+    """Whether the store can be written, and how many workers are alive"""
+    service().connection.check_writable()
     return answer({"status": "ok", "workers": len(Upkeep(service().connection).workers())})
 
 

@@ -1,9 +1,10 @@
 """What a worker does with a job: claim it under a lease, renew the lease, and finish or hand the job back."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from enum import IntEnum
+from typing import Any, Literal
 
 import orjson
 
@@ -11,6 +12,15 @@ from services.jobs.connection import Connection, milliseconds
 from services.jobs.records import Job, Status, as_hash
 
 QUEUES = ("single", "batch")
+
+
+class Hold(IntEnum):
+    """What a renewal finds. Only LOST is false."""
+
+    LOST = 0
+    HELD = 1
+    # It is still held, but another key should have its slot.
+    WANTED = 2
 
 
 @dataclass(frozen=True)
@@ -45,22 +55,28 @@ def _claimed(reply: list[Any]) -> Claim | None:
 class Claims:
     """Once a claim has been lost, `renew`, `succeed`, `fail` and `hand_back` leave its job alone, and say False."""
 
-    def __init__(self, connection: Connection, lease_seconds: float) -> None:
+    def __init__(self, connection: Connection, lease_seconds: float, *, spare: bool = False) -> None:
         self._connection = connection
         self._lease = milliseconds(lease_seconds)
+        self._spare = spare
 
-    def claim(self, queues: Sequence[str] = QUEUES) -> Claim | None:
-        """The first job of the first of `queues` that has one."""
-        return _claimed(self._connection.step("claim", **self._request(queues)))
+    def claim(self) -> Claim | None:
+        """The job whose turn it is."""
+        return _claimed(self._connection.step("claim", **self._request()))
 
-    def _request(self, queues: Sequence[str]) -> dict[str, Any]:
-        return {"queues": queues, "token": secrets.token_hex(8), "lease": self._lease}
+    def _request(self) -> dict[str, Any]:
+        return {"token": secrets.token_hex(8), "lease": self._lease, "spare": self._spare}
 
-    def renew(self, claim: Claim, progress: dict[str, Any] | None = None) -> bool:
-        return self._step("renew", claim, lease=self._lease, progress=_text(progress))
+    def spare_is_wanted(self) -> bool:
+        """Whether a spare slot would find a job to claim."""
+        return bool(self._connection.step("spare_is_wanted")[0] == "wanted")
 
-    def succeed(self, claim: Claim, answer: Answer, queues: Sequence[str] = ()) -> tuple[bool, Claim | None]:
-        """Also claims the next job of `queues`. Each step waits for the disk, about as long as a small job takes."""
+    def renew(self, claim: Claim, progress: dict[str, Any] | None = None) -> Hold:
+        arguments = {"id": claim.job.id, "token": claim.token, "lease": self._lease, "progress": _text(progress)}
+        return Hold[self._connection.step("renew", **arguments)[0].upper()]
+
+    def succeed(self, claim: Claim, answer: Answer, *, and_claim: bool = False) -> tuple[bool, Claim | None]:
+        """It can claim the next job too, as each step waits for the disk about as long as a small job takes."""
         verdict, following = self._connection.step(
             "finish_and_claim",
             *answer.data.values(),
@@ -74,7 +90,7 @@ class Claims:
             },
             data=list(answer.data),
             phases={phase["phase"]: phase["seconds"] for phase in answer.progress["phases"]},
-            following=self._request(queues),
+            following=self._request() if and_claim else None,
         )
         return verdict != "lost", _claimed(following)
 
@@ -82,8 +98,8 @@ class Claims:
         error = _text({"code": code, "message": message})
         return self._step("finish", claim, status=Status.FAILED, fields={"error": error}, data=[], phases={})
 
-    def hand_back(self, claim: Claim) -> bool:
-        return self._step("hand_back", claim)
+    def hand_back(self, claim: Claim, cause: Literal["shutdown", "turn"] = "shutdown") -> bool:
+        return self._step("hand_back", claim, cause=cause)
 
     def reclaim(self, max_attempts: int) -> dict[str, Status]:
         """Queue again the jobs whose lease ran out, or fail those that have had all their attempts."""

@@ -5,21 +5,32 @@ from typing import Any, Self
 
 import orjson
 import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
+from services.jobs.pool import Client
 from services.settings import SettingsError
 
 PREFIX = "strongmatch:"
 
-# Raise this when the stored layout changes, and keep reading the earlier ones: tests/jobs/format-1.json must open.
-FORMAT = 1
+# Raise this when the stored layout changes, and add to lua/upgrade.lua: tests/jobs/format-1.json must open.
+FORMAT = 2
 
 # Upper edges of the duration histograms, in seconds. Counts are stored by position, so these are part of the format.
 BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 30, 60, 300, 1800)
 
-_LUA_FILES = ("common", "jobs", "records", "webhooks", "main")
-_TIMEOUT_SECONDS = 10
+# In this order, because each may use the local functions of those before it.
+_LUA_FILES = (
+    "common",
+    "permissions",
+    "turns",
+    "shares",
+    "jobs",
+    "records",
+    "keys",
+    "webhooks",
+    "upkeep",
+    "upgrade",
+    "main",
+)
 
 
 class NewerFormatError(SettingsError):
@@ -62,17 +73,7 @@ class Connection:
 
     @classmethod
     def open(cls, url: str) -> Self:
-        pool = redis.BlockingConnectionPool.from_url(
-            url,
-            protocol=2,
-            max_connections=100,
-            timeout=_TIMEOUT_SECONDS,
-            socket_timeout=_TIMEOUT_SECONDS,
-            socket_connect_timeout=2,
-            # A command whose reply was lost may have run, so only its caller can know whether to repeat it.
-            retry=Retry(NoBackoff(), 0),
-        )
-        return cls(redis.Redis(connection_pool=pool))
+        return cls(Client(url))
 
     def step(self, step: str, /, *blobs: bytes, **arguments: Any) -> list[Any]:
         """Run a step. The first item of its reply, when that is a word, comes back as text."""
@@ -93,6 +94,10 @@ class Connection:
     def check(self) -> None:
         """Raise unless the store answers, and is in a format that this release reads."""
         self.step("check")
+
+    def check_writable(self) -> None:
+        """Raise unless steps can change the store too. They can in a full one, where jobs still end and are deleted."""
+        self.step("check_writable")
 
     def info(self, section: str) -> dict[str, Any]:
         """A section of INFO, or nothing from a server that withholds it."""

@@ -41,19 +41,20 @@ def _new_webhook_secret() -> str:
 
 class Keys:
     def __init__(self, connection: Connection) -> None:
-        self._redis = connection.redis
+        self._connection, self._redis = connection, connection.redis
 
     def create(self, name: str) -> tuple[Key, str]:
         """A new key and its token, which cannot be recovered later."""
         key_id = secrets.token_hex(6)
         token = f"sm_{key_id}_{secrets.token_hex(32)}"
-        return self._save(Key(key_id, name, _digest(token), _new_webhook_secret(), milliseconds(time.time()))), token
+        return self.save(Key(key_id, name, _digest(token), _new_webhook_secret(), milliseconds(time.time()))), token
 
     def revoke(self, key: Key) -> Key:
-        return self._save(replace(key, revoked_at=key.revoked_at or milliseconds(time.time())))
+        """In the same step, cancel its unfinished jobs and give up its webhooks."""
+        return self.save(replace(key, revoked_at=key.revoked_at or milliseconds(time.time())))
 
-    def _save(self, key: Key) -> Key:
-        self._redis.hset(_KEYS, key.id, orjson.dumps(asdict(key)))
+    def save(self, key: Key) -> Key:
+        self._connection.step("save_key", id=key.id, key=orjson.dumps(asdict(key)).decode())
         return key
 
     def all(self) -> list[Key]:
@@ -87,6 +88,7 @@ class Keys:
             return key.webhook_secret
         if configured:
             return configured
-        if not self._redis.hexists(_SECRETS, LOCAL_OWNER):
-            self._redis.hsetnx(_SECRETS, LOCAL_OWNER, _new_webhook_secret())
-        return str(self._redis.hget(_SECRETS, LOCAL_OWNER).decode())
+        kept = self._redis.hget(_SECRETS, LOCAL_OWNER)
+        if kept is None:
+            _, kept = self._connection.step("keep_secret", owner=LOCAL_OWNER, secret=_new_webhook_secret())
+        return str(kept.decode())

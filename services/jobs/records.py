@@ -74,10 +74,9 @@ class NewJob:
     webhook_url: str | None = None
     metadata: str = "{}"
     webhook_include: tuple[str, ...] | None = None
-    # A revision has the id of the job that it revises, and may say why and what it changed.
+    # A revision has the id of the job that it revises, and may say why.
     parent: str | None = None
     note: str | None = None
-    changes: dict[str, Any] | None = None
     # The id of the job that began its line of revisions.
     family: str | None = None
     # The bytes to set aside for its answer. None leaves that to be judged from its pairs.
@@ -182,7 +181,6 @@ class Job(Record):
     # The parent may have been deleted since, or have expired.
     parent: str | None = None
     note: str | None = None
-    changes: dict[str, Any] | None = None
     family: str | None = None
 
     @classmethod
@@ -198,7 +196,7 @@ class Job(Record):
             "trace_entries": int(stored.get("trace_entries", 0)),
             "parent": stored.get("parent"),
             "family": stored.get("family"),
-            **json.loads(stored.get("revision", "{}")),
+            "note": json.loads(stored.get("note", "null")),
         }
 
     def _first_fields(self) -> dict[str, Any]:

@@ -82,7 +82,8 @@ class Store:
             jobs=jobs,
             batch=batch,
             max_open=submitter.max_open_jobs,
-            room=self._room_beside(sum(map(len, cohorts))),
+            room=self._room(),
+            size=sum(len(job.packed_cohort) + len(job.metadata) for job in new.jobs),
             reserve=sum(job["reserve"] for job in jobs),
             request=key and _digest(key),
             fingerprint=key and _fingerprint(kind, new),
@@ -93,6 +94,10 @@ class Store:
             raise TooManyJobsError(reply[0])
         if verdict == "no_room":
             raise StoreFullError
+        if verdict == "no_share":
+            raise ShareFullError
+        if verdict == "revoked":
+            raise KeyRevokedError
         return kind.from_hash(as_hash(reply[0])).as_accepted(), verdict == "repeated"
 
     def submitted_with(self, owner: str, idempotency_key: str) -> Job | None:
@@ -102,10 +107,10 @@ class Store:
         stored = client.hgetall(PREFIX + subject.decode()) if subject.startswith(b"job:") else None
         return Job.from_hash(as_hash(stored)) if stored else None
 
-    def _room_beside(self, size: int) -> int | None:
-        """The bytes that would be left after storing `size` more, or None if the store has no limit."""
+    def _room(self) -> int | None:
+        """The bytes that are left for submissions and their answers, or None if the store has no limit."""
         memory = self._connection.info("memory")
-        return int(_FULL_AT * memory["maxmemory"] - memory["used_memory"] - size) if memory.get("maxmemory") else None
+        return int(_FULL_AT * memory["maxmemory"] - memory["used_memory"]) if memory.get("maxmemory") else None
 
     def get(self, kind: type[R], record_id: str, owner: str) -> R:
         stored = as_hash(self._connection.redis.hgetall(PREFIX + kind.subject_of(record_id)))
@@ -121,7 +126,6 @@ class Store:
         before: int | None = None,
         status: str | None = None,
         batch: str | None = None,
-        parent: str | None = None,
         family: str | None = None,
     ) -> tuple[list[R], int | None]:
         """Records, newest first, and the `before` of the next page. Jobs take the filters."""
@@ -133,7 +137,6 @@ class Store:
             before=None if before is None else str(before),
             status=status,
             batch=None if batch is None else Batch.subject_of(batch),
-            parent=parent,
             family=family,
         )
         return [kind.from_hash(as_hash(record)) for record in records], cursor or None
@@ -192,7 +195,7 @@ def _job_fields(job: NewJob, submitter: Submitter, batch_id: str | None) -> dict
         "batch": batch_id,
         "parent": job.parent,
         "family": job.family,
-        "revision": job.parent and json.dumps({"note": job.note, "changes": job.changes}),
+        "note": None if job.note is None else json.dumps(job.note),
         "reserve": job.reserve or _ANSWER_BYTES + _ANSWER_BYTES_A_PAIR * job.size["pairs"],
     }
 
@@ -215,7 +218,7 @@ def _fingerprint(kind: type[Record], new: NewBatch) -> str:
 
     def meaning(job: NewJob) -> list[Any]:
         options = {name: value for name, value in job.options.items() if (name, value) not in unused}
-        revision = [job.parent, job.note, job.changes] if job.parent else []
+        revision = [job.parent, job.note] if job.parent else []
         return [hashlib.sha256(unpack(job.packed_cohort)).hexdigest(), options, *extras(job), *revision]
 
     return _digest(json.dumps([kind.KIND, extras(new), list(map(meaning, new.jobs))], sort_keys=True))

@@ -22,9 +22,9 @@ def test_finishing_stores_the_answer(fake):
 
 def test_finishing_can_claim_the_next_job(fake):
     _, second = fake.submit(), fake.submit()
-    finished, following = fake.claims.succeed(fake.claims.claim(), answer(), ["batch", "single"])
+    finished, following = fake.claims.succeed(fake.claims.claim(), answer(), and_claim=True)
     assert (finished, following.job.id, fake.get(second).status) == (True, second.id, Status.RUNNING)
-    assert fake.claims.succeed(following, answer(), ["single"]) == (True, None)
+    assert fake.claims.succeed(following, answer(), and_claim=True) == (True, None)
 
 
 def test_repeating_a_finish_whose_reply_was_lost_changes_nothing(fake):

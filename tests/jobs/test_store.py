@@ -38,18 +38,16 @@ def test_lists_filter_by_status_and_batch(fake):
 
 def test_revisions_are_listed_and_outlive_their_parent(fake):
     parent = fake.submit()
-    first = fake.submit(parent=parent.id, note="Dr Ng has left", changes={"pin": {"s1": None}})
-    second = fake.submit(parent=parent.id)
-    third = fake.submit(parent=second.id, family=parent.id, key="k")
+    first = fake.submit(parent=parent.id, family=parent.id, note="Dr Ng has left")
+    second = fake.submit(parent=first.id, family=parent.id, key="k")
+    fake.submit()
     fake.store.delete(Job, parent.id, OWNER)
-    fake.finish_next()
-    kept = fake.get(first)
-    assert (kept.parent, kept.note, kept.changes) == (parent.id, "Dr Ng has left", {"pin": {"s1": None}})
-    assert all_pages(fake, Job, 1, parent=parent.id) == [[second.id], [first.id]]
-    assert all_pages(fake, Job, 1, parent=parent.id, status="succeeded") == [[first.id]]
-    assert all_pages(fake, Job, 9, family=parent.id) == [[third.id]]
-    assert [fake.store.submitted_with(owner, "k") for owner in (OWNER, "another")] == [third, None]
-    assert fake.store.page(Job, "another", 9, parent=parent.id) == ([], None)
+    kept = fake.finish_next()
+    assert (kept.parent, kept.family, kept.note) == (parent.id, parent.id, "Dr Ng has left")
+    assert all_pages(fake, Job, 1, family=parent.id) == [[second.id], [first.id]]
+    assert all_pages(fake, Job, 1, family=parent.id, status="succeeded") == [[first.id]]
+    assert fake.store.page(Job, "another", 9, family=parent.id) == ([], None)
+    assert [fake.store.submitted_with(owner, "k") for owner in (OWNER, "another")] == [second, None]
     for job_id in all_pages(fake, Job, 9)[0]:
         fake.store.delete(Job, job_id, OWNER)
     assert set(fake.dump()) == BOOKKEEPING

@@ -83,11 +83,11 @@ def test_an_answer_is_kept_through_an_outage_of_the_store(fake, monkeypatch):
 def test_an_answer_that_waits_long_for_the_store_has_not_overrun(fake, monkeypatch):
     succeed, renew, end_slot = fake.claims.succeed, Mock(wraps=fake.claims.renew), Mock()
 
-    def succeed_late(*arguments):
+    def succeed_late(*arguments, **options):
         monkeypatch.setattr(lease, "_OVERRUN_SECONDS", -Options().time_limit)
         monkeypatch.setattr(fake.claims, "renew", renew)
         eventually(lambda: renew.call_count >= 2)
-        return succeed(*arguments)
+        return succeed(*arguments, **options)
 
     monkeypatch.setattr(lease.os, "_exit", end_slot)
     monkeypatch.setattr(fake.claims, "succeed", succeed_late)

@@ -3,7 +3,6 @@
 import http.client
 import os
 import socket
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from ipaddress import ip_address
@@ -13,6 +12,7 @@ import redis
 
 from services import logs
 from services.cli.supervisor.embedded import EmbeddedStore
+from services.cli.supervisor.outside import await_store, why_unavailable
 from services.cli.supervisor.processes import Part, Supervisor, python_part
 from services.jobs.connection import Connection
 from services.jobs.keys import Keys
@@ -30,7 +30,7 @@ def serve(settings: Settings, host: str, port: int, directory: Path | None, say:
         store = stack.enter_context(EmbeddedStore(directory, settings)) if directory else None
         if store and not store.take_over():
             raise SettingsError(f"Another `strongmatch serve` is using {store.directory}. Give another --data-dir.")
-        connection = store.connection if store else _await_store(settings)
+        connection = store.connection if store else await_store(settings)
         supervisor = stack.enter_context(Supervisor())
         if store:
             supervisor.start([store.part()], store.answers, store.hint)
@@ -52,8 +52,10 @@ def api(settings: Settings, host: str, port: int, say: Callable[[str], None]) ->
     logs.configure(settings, "api")
     connection = Connection.open(settings.store_url())
     # On loopback the API can start before the store, and answers 503 meanwhile. Beyond it, there must be a key first.
-    if _store_answers(connection) or not _is_loopback(_address(host, port)[1]):
-        connection = _await_store(settings)
+    if (cause := why_unavailable(connection)) and _is_loopback(_address(host, port)[1]):
+        logs.warning("the store is unavailable", cause=cause)
+    else:
+        connection = await_store(settings)
     listener = _listen(host, port, connection)
     say(f"strongmatch is ready at {_url(listener)}")
     run_api(settings, listener)
@@ -61,7 +63,7 @@ def api(settings: Settings, host: str, port: int, say: Callable[[str], None]) ->
 
 def worker(settings: Settings, say: Callable[[str], None]) -> None:
     logs.configure(settings, "supervisor")
-    connection = _await_store(settings)
+    connection = await_store(settings)
     with Supervisor() as supervisor:
         supervisor.start(_worker_parts({}, []), lambda: _has_announced(connection))
         say(f"strongmatch worker is ready with {settings.solver_slots} solver slots")
@@ -96,6 +98,7 @@ def _worker_name() -> str:
 def _worker_parts(environment: Mapping[str, str], inherited: Sequence[int]) -> list[Part]:
     return [
         python_part("solver", ["workers", "solver", _worker_name()], environment, inherited),
+        python_part("spare", ["workers", "spare"], environment, inherited),
         python_part("courier", ["workers", "courier"], environment, inherited),
     ]
 
@@ -114,31 +117,6 @@ def _api_answers(listener: socket.socket) -> bool:
             return api.getresponse().status == 200
         except (OSError, http.client.HTTPException):
             return False
-
-
-def _store_answers(connection: Connection) -> bool:
-    """A wrong password and a newer format will not pass with time, so they raise."""
-    try:
-        connection.check()
-    except (redis.AuthenticationError, redis.exceptions.NoPermissionError):
-        raise SettingsError(f"The store refused the password in {variable('redis_url')}.") from None
-    except redis.RedisError:
-        return False
-    return True
-
-
-def _await_store(settings: Settings) -> Connection:
-    connection = Connection.open(settings.store_url())
-    if not _store_answers(connection):
-        logs.warning(f"waiting for the store at {variable('redis_url')}")
-        while not _store_answers(connection):
-            time.sleep(0.25)
-    # A managed server may withhold these, and then there is nothing to say.
-    if connection.info("memory").get("maxmemory_policy", "noeviction") != "noeviction":
-        logs.warning("the store may evict jobs: set its maxmemory-policy to noeviction")
-    if not connection.info("persistence").get("aof_enabled", True):
-        logs.warning("the store loses jobs if it is killed: set appendonly yes and appendfsync always")
-    return connection
 
 
 def _address(host: str, port: int) -> tuple[socket.AddressFamily, str]:

@@ -1,33 +1,34 @@
--- The files of this folder form one script. A call runs one of `steps`, atomically: ARGV[1] names it, ARGV[2] is
--- its arguments as JSON, and any further ARGV are blobs. The reply is a list, mostly led by a verdict.
+-- The files of this folder form one script. A call runs one of `steps`, or of `reads`, which change nothing,
+-- atomically: ARGV[1] names it, ARGV[2] is its arguments as JSON, and any further ARGV are blobs. The reply is a list,
+-- mostly led by a verdict. main.lua sees to it that no step is stopped halfway.
 --
--- Keys, all after PREFIX (format 1). A subject is 'job:ID' or 'batch:ID'.
+-- Keys, all after PREFIX (format 2). A subject is 'job:ID' or 'batch:ID'.
 --   format                     the version of this layout
 --   job:ID, batch:ID           hash: the small record that polling reads
 --   job:ID:data                hash: the cohort, the result and the trace, compressed
 --   batch:ID:jobs              sorted set: job ids, by their owner's sequence number
 --   SUBJECT:deliveries         list: webhook attempts
 --   owner:KEY:jobs[:STATUS]    sorted set: job ids by sequence number; likewise owner:KEY:batches
---   owner:KEY:parent:ID        sorted set: the ids of a job's revisions, which outlive it; likewise owner:KEY:family:ID
+--   owner:KEY:family:ID        sorted set: the revisions that descend from a job, and outlive it
 --   owner:KEY:sequence         counter
 --   owner:KEY:requests         hash: digest of an Idempotency-Key -> subject
---   queue:single, queue:batch  sorted set: queued job ids, in the order of service
+--   owner:KEY:queue:single     sorted set: queued job ids, in the order of service; likewise owner:KEY:queue:batch
+--   owner:KEY:served           hash: how a key with queued jobs was last served
+--   queue:single, queue:batch  sorted set: the queued job ids of all keys, for counting
+--   turns                      sorted set: the keys that have queued jobs, by the time since which they have waited
+--   nudges                     list: Celery's messages
+--   usage                      hash: key -> the sum of its records' weights, in bytes
 --   leases                     sorted set: running job ids, by the end of their lease
 --   reserved                   counter: the bytes set aside for the answers of unfinished jobs
 --   finished                   sorted set: subjects, by the time they ended
 --   webhooks                   sorted set: 'SUBJECT DESTINATION', by the time the next attempt is due
---   keys, secrets, workers, metrics, erased, compacted: see keys.py, upkeep.py and metrics.py
---
--- When Redis is full it refuses a script only if the first write could use memory. So `submit` opens with such a
--- write, and is refused whole, while the steps that carry on accepted work open with a removal.
+--   erased, rewrite, compacted the count of erasures, the last rewrite of the store's files, and the pause after it
+--   keys, secrets, workers, metrics: see keys.py, upkeep.py and metrics.py
 --
 -- PREFIX, FORMAT and BUCKETS are defined by connection.py. Times are the server's, in milliseconds.
 
 local call = redis.call
-local steps = {}
-
--- The fields of a revision that name another job, and by which revisions are listed.
-local TIES = {'parent', 'family'}
+local steps, reads = {}, {}
 
 local clock = call('TIME')
 local now = tonumber(clock[1]) * 1000 + math.floor(tonumber(clock[2]) / 1000)
@@ -66,8 +67,23 @@ local function owns(args)
   return call('HGET', PREFIX .. args.subject, 'owner') == args.owner
 end
 
+local function is_open(job)
+  return job.status == 'queued' or job.status == 'running'
+end
+
+-- Of a key's stored JSON. A name cannot imitate this text, because its quotes are escaped.
+local function is_live(key)
+  return string.find(key, '"revoked_at":null', 1, true) ~= nil
+end
+
+local function is_revoked(owner)
+  local key = call('HGET', PREFIX .. 'keys', owner)
+  return key and not is_live(key)
+end
+
+-- Neither a metric nor a notice is worth stopping a step for, so they go through `redis.pcall`.
 local function count(metric, label, amount)
-  call('HINCRBY', PREFIX .. 'metrics', metric .. '|' .. label, digits(amount or 1))
+  redis.pcall('HINCRBY', PREFIX .. 'metrics', metric .. '|' .. label, digits(amount or 1))
 end
 
 local function observe(metric, label, seconds)
@@ -84,6 +100,10 @@ local function webhook_entry(subject, record)
 end
 
 local function owe_webhook(subject, record)
+  if is_revoked(record.owner) then
+    call('HSET', PREFIX .. subject, 'webhook_status', 'failed')
+    return
+  end
   call('HDEL', PREFIX .. subject, 'webhook_token')
   write(PREFIX .. subject, {webhook_status = 'pending', webhook_failures = 0})
   call('ZADD', PREFIX .. 'webhooks', digits(now), webhook_entry(subject, record))
@@ -96,5 +116,5 @@ local function close(subject, record)
   if record.webhook_url then
     owe_webhook(subject, record)
   end
-  call('PUBLISH', PREFIX .. 'ended', subject)
+  redis.pcall('PUBLISH', PREFIX .. 'ended', subject)
 end

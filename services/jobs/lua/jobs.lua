@@ -1,56 +1,54 @@
 -- The life of a job: queued -> running -> succeeded, failed or cancelled, or back to queued.
 
-local function queue_key(job)
-  return PREFIX .. 'queue:' .. (job.batch and 'batch' or 'single')
+-- The key of a job's batch. A store that evicts, or was mended by hand, may have lost any record.
+local function batch_key(job)
+  local key = job.batch and PREFIX .. 'batch:' .. job.batch
+  return key and call('HGET', key, 'id') and key
 end
 
--- The only place where a status changes, so the lists and the batch's counts always agree with it.
+-- The only place where a status changes, so the lists, the queues and the batch's counts always agree with it.
 local function move(job, status)
   call('ZREM', owner_key(job.owner, 'jobs:' .. job.status), job.id)
   call('ZADD', owner_key(job.owner, 'jobs:' .. status), job.sequence, job.id)
   call('HSET', job_key(job.id), 'status', status)
   if job.status == 'running' then
-    call('HDEL', job_key(job.id), 'token')
+    call('HDEL', job_key(job.id), 'token', 'spare')
     call('ZREM', PREFIX .. 'leases', job.id)
   else
-    call('ZREM', queue_key(job), job.id)
+    dequeue(job.owner, queue_of(job), job.id)
   end
-  if job.batch then
-    call('HINCRBY', PREFIX .. 'batch:' .. job.batch, job.status, -1)
-    call('HINCRBY', PREFIX .. 'batch:' .. job.batch, status, 1)
+  if status == 'queued' then
+    call('HDEL', job_key(job.id), 'progress')
+    enqueue(job)
+  end
+  local batch = batch_key(job)
+  if batch then
+    call('HINCRBY', batch, job.status, -1)
+    call('HINCRBY', batch, status, 1)
   end
   job.status = status
-end
-
-local function is_open(job)
-  return job.status == 'queued' or job.status == 'running'
 end
 
 local function end_job(job, status, fields)
   move(job, status)
   call('DECRBY', PREFIX .. 'reserved', job.reserve)
+  weigh('job:' .. job.id, job)
   if fields then
     write(job_key(job.id), fields)
   end
   local outcome = fields and fields.outcome
   count('finished', status .. '|' .. (outcome or ''))
   close('job:' .. job.id, job)
-  if job.batch then
-    local subject = 'batch:' .. job.batch
+  local batch = batch_key(job)
+  if batch then
     if outcome then
-      call('HINCRBY', PREFIX .. subject, outcome, 1)
+      call('HINCRBY', batch, outcome, 1)
     end
-    local open = call('HMGET', PREFIX .. subject, 'queued', 'running')
+    local open = call('HMGET', batch, 'queued', 'running')
     if tonumber(open[1]) + tonumber(open[2]) == 0 then
-      close(subject, read(PREFIX .. subject))
+      close('batch:' .. job.batch, read(batch))
     end
   end
-end
-
-local function requeue(job)
-  move(job, 'queued')
-  call('HDEL', job_key(job.id), 'progress')
-  call('ZADD', queue_key(job), job.turn, job.id)
 end
 
 local function held(args)
@@ -60,6 +58,9 @@ end
 -- Stores one job, or a batch with all its jobs. The blobs are their cohorts.
 function steps.submit(args)
   local owner = args.owner
+  if is_revoked(owner) then
+    return {'revoked'}
+  end
   local earlier = args.request and call('HGET', owner_key(owner, 'requests'), args.request)
   if earlier then
     local same = call('HGET', PREFIX .. earlier, 'fingerprint') == args.fingerprint
@@ -69,17 +70,18 @@ function steps.submit(args)
   if open + #args.jobs > args.max_open then
     return {'too_many', open}
   end
-  if args.room and tonumber(call('GET', PREFIX .. 'reserved') or 0) + args.reserve > args.room then
-    return {'no_room'}
+  if args.room then
+    local left = args.room - (call('GET', PREFIX .. 'reserved') or 0) - args.size - args.reserve
+    if left < 0 then
+      return {'no_room'}
+    elseif not within_share(owner, args.size + args.reserve, left) then
+      return {'no_share'}
+    end
   end
   call('SET', PREFIX .. 'format', digits(FORMAT))
   call('INCRBY', PREFIX .. 'reserved', digits(args.reserve))
   local sequence = call('INCRBY', owner_key(owner, 'sequence'), digits(#args.jobs)) - #args.jobs
-  -- Single jobs are served in order of arrival. A new batch takes its turns from the head of the queue onward,
-  -- so batches interleave and a large one delays no other.
-  local queue = queue_key({batch = args.batch})
-  local edge = args.batch and 0 or -1
-  local turn = tonumber(call('ZRANGE', queue, edge, edge, 'WITHSCORES')[2] or 0)
+  local turn = first_turn(owner)
   for i, job in ipairs(args.jobs) do
     job.owner, job.status, job.attempts, job.created_at = owner, 'queued', 0, now
     job.sequence, job.turn = digits(sequence + i), digits(turn + i)
@@ -87,11 +89,10 @@ function steps.submit(args)
     call('HSET', job_key(job.id) .. ':data', 'cohort', ARGV[2 + i])
     call('ZADD', owner_key(owner, 'jobs'), job.sequence, job.id)
     call('ZADD', owner_key(owner, 'jobs:queued'), job.sequence, job.id)
-    call('ZADD', queue, job.turn, job.id)
-    for _, tie in ipairs(TIES) do
-      if job[tie] then
-        call('ZADD', owner_key(owner, tie .. ':' .. job[tie]), job.sequence, job.id)
-      end
+    enqueue(job)
+    weigh('job:' .. job.id, job)
+    if job.family then
+      call('ZADD', owner_key(owner, 'family:' .. job.family), job.sequence, job.id)
     end
     if args.batch then
       call('ZADD', PREFIX .. 'batch:' .. args.batch.id .. ':jobs', job.sequence, job.id)
@@ -103,6 +104,7 @@ function steps.submit(args)
     subject = 'batch:' .. batch.id
     batch.owner, batch.created_at, batch.queued, batch.running = owner, now, #args.jobs, 0
     write(PREFIX .. subject, batch)
+    weigh(subject, batch)
     call('ZADD', owner_key(owner, 'batches'), digits(sequence + 1), batch.id)
   end
   if args.request then
@@ -113,24 +115,29 @@ function steps.submit(args)
   return {'accepted', call('HGETALL', PREFIX .. subject)}
 end
 
--- Takes the first job of the first of `queues` that has one. Replies with its record and its cohort, or nothing.
+local function start(job, args)
+  local key, batch = job_key(job.id), batch_key(job)
+  note_served(job, args.spare)
+  move(job, 'running')
+  write(key, {token = args.token, attempts = job.attempts + 1, started_at = now, spare = args.spare and 1 or nil})
+  call('ZADD', PREFIX .. 'leases', digits(now + args.lease), job.id)
+  if batch then
+    call('HSETNX', batch, 'started_at', digits(now))
+  end
+  if not job.started_at then
+    observe('queue_seconds', queue_of(job), (now - job.created_at) / 1000)
+  end
+  return {call('HGETALL', key), call('HGET', key .. ':data', 'cohort') or ''}
+end
+
+-- Takes the job whose turn it is. Replies with its record and its cohort, or nothing.
 function steps.claim(args)
-  for _, queue in ipairs(args.queues) do
-    local id = call('ZRANGE', PREFIX .. 'queue:' .. queue, 0, 0)[1]
-    if id then
-      local job = read(job_key(id))
-      move(job, 'running')
-      write(job_key(id), {token = args.token, attempts = job.attempts + 1, started_at = now})
-      call('ZADD', PREFIX .. 'leases', digits(now + args.lease), id)
-      if job.batch then
-        call('HSETNX', PREFIX .. 'batch:' .. job.batch, 'started_at', digits(now))
-      end
-      if not job.started_at then
-        observe('queue_seconds', queue, (now - job.created_at) / 1000)
-      end
-      local data = call('HMGET', job_key(id) .. ':data', 'cohort')
-      return {call('HGETALL', job_key(id)), data[1]}
+  for owner, queue, id in args.spare and next_for_spare or next_in_turn do
+    local job = read(job_key(id))
+    if job.status == 'queued' then
+      return start(job, args)
     end
+    dequeue(owner, queue, id)
   end
   return {}
 end
@@ -144,7 +151,7 @@ function steps.renew(args)
   if args.progress then
     call('HSET', job_key(args.id), 'progress', args.progress)
   end
-  return {'held'}
+  return {is_in_the_way(args.id) and 'wanted' or 'held'}
 end
 
 -- The blobs are the values of the data fields named in `data`.
@@ -155,10 +162,10 @@ function steps.finish(args)
   end
   local job = read(job_key(args.id))
   args.fields.finished_by = args.token
-  end_job(job, args.status, args.fields)
   for i, name in ipairs(args.data) do
     call('HSET', job_key(args.id) .. ':data', name, ARGV[2 + i])
   end
+  end_job(job, args.status, args.fields)
   observe('job_seconds', '', (now - job.started_at) / 1000)
   for phase, seconds in pairs(args.phases) do
     observe('phase_seconds', phase, seconds)
@@ -168,17 +175,21 @@ end
 
 function steps.finish_and_claim(args)
   local verdict = steps.finish(args)[1]
-  return {verdict, steps.claim(args.following)}
+  return {verdict, args.following and steps.claim(args.following) or {}}
 end
 
--- A worker that is shutting down hands its job back, and the attempt does not count.
+-- A worker hands its job back at a shutdown, or for another key's turn. The attempt does not count.
 function steps.hand_back(args)
   if not held(args) then
     return {'lost'}
   end
-  requeue(read(job_key(args.id)))
+  local job = read(job_key(args.id))
+  if job.spare and args.cause == 'turn' then
+    call('HSET', job_key(args.id), 'outstayed', 1)
+  end
+  move(job, 'queued')
   call('HINCRBY', job_key(args.id), 'attempts', -1)
-  count('requeued', 'shutdown')
+  count('requeued', args.cause)
   return {'queued'}
 end
 
@@ -187,13 +198,15 @@ function steps.reclaim(args)
   local reply = {'reclaimed'}
   for _, id in ipairs(call('ZRANGEBYSCORE', PREFIX .. 'leases', '-inf', digits(now), 'LIMIT', 0, 500)) do
     local job = read(job_key(id))
-    if tonumber(job.attempts) >= args.max_attempts then
+    if job.status ~= 'running' then
+      call('ZREM', PREFIX .. 'leases', id)
+    elseif tonumber(job.attempts) >= args.max_attempts then
       end_job(job, 'failed', {error = args.error})
     else
-      requeue(job)
+      move(job, 'queued')
       count('requeued', 'lease')
     end
-    reply[#reply + 1] = {id, job.status}
+    reply[#reply + 1] = job.status and {id, job.status}
   end
   return reply
 end
@@ -204,15 +217,20 @@ local function jobs_of(subject)
 end
 
 -- Cancelling takes the token away, so the worker stops at its next renewal and can no longer finish.
+local function cancel_job(id)
+  local job = read(job_key(id))
+  if is_open(job) then
+    end_job(job, 'cancelled')
+  end
+  return job
+end
+
 function steps.cancel(args)
   if not owns(args) then
     return {'missing'}
   end
   for _, id in ipairs(jobs_of(args.subject)) do
-    local job = read(job_key(id))
-    if is_open(job) then
-      end_job(job, 'cancelled')
-    end
+    cancel_job(id)
   end
   return {'found', call('HGETALL', PREFIX .. args.subject)}
 end

@@ -1,11 +1,41 @@
+-- Redis does not roll a script back. So whatever could stop a step halfway is tried here, before its first write.
+
 -- Checked on every call, so that an old process stops writing as soon as a newer release has upgraded the store.
 local format = call('GET', PREFIX .. 'format')
 if format and (tonumber(format) or math.huge) > FORMAT then
   return redis.error_reply('NEWERFORMAT ' .. format)
 end
 
-function steps.check()
+function reads.check()
   return {'readable'}
 end
 
-return steps[ARGV[1]](cjson.decode(ARGV[2]))
+function steps.check_writable()
+  return {'writable'}
+end
+
+-- It only reads, so it is served by a store that cannot be written, and must understand every format.
+reads.deliveries = steps.deliveries
+
+local name, args = ARGV[1], cjson.decode(ARGV[2])
+if reads[name] then
+  return reads[name](args)
+end
+
+-- Permissions can change while the service runs.
+local denied = denied_on_keys(IN_STEPS)
+if #denied > 0 then
+  return redis.error_reply('NOPERM this user may not run ' .. table.concat(denied, ', ') .. ' on ' .. PREFIX .. '*')
+end
+
+-- A replica, or a server that cannot save, refuses a script at its first write and never later. A full one does too,
+-- but only if that write could use memory. So this removal of nothing lets accepted work carry on in a full store,
+-- while `submit`, which opens with a SET, is refused whole.
+if name ~= 'submit' then
+  call('DEL', ANY_KEY)
+end
+
+if format == '1' then
+  upgrade_from_1()
+end
+return steps[name](args)

@@ -1,16 +1,15 @@
 -- Listing, deleting and expiring.
 
 -- Newest first, below the sequence number `before`. Replies with the cursor of the next page (0 if none) and records.
-function steps.list(args)
+function reads.list(args)
   local source = owner_key(args.owner, args.kind == 'batch' and 'batches' or 'jobs')
   local page = args.limit + 1
-  local tie = args.parent and 'parent' or args.family and 'family'
-  if tie then
+  if args.family then
     -- No revision is in a batch.
     if args.batch then
       return {0}
     end
-    source = owner_key(args.owner, tie .. ':' .. args[tie])
+    source = owner_key(args.owner, 'family:' .. args.family)
     page = args.status and -1 or page
   elseif args.batch then
     if not owns({subject = args.batch, owner = args.owner}) then
@@ -26,7 +25,8 @@ function steps.list(args)
   local reply, last = {0}, 0
   for i = 1, #found, 2 do
     local key = PREFIX .. args.kind .. ':' .. found[i]
-    if not args.status or call('HGET', key, 'status') == args.status then
+    local present, status = unpack(call('HMGET', key, 'id', 'status'))
+    if present and (not args.status or status == args.status) then
       if #reply > args.limit then
         reply[1] = last
         break
@@ -46,21 +46,20 @@ local function erase_record(subject, record)
   if record.request then
     call('HDEL', owner_key(record.owner, 'requests'), record.request)
   end
-  call('SET', PREFIX .. 'erased', '1')
+  set_weight(record, 0)
+  call('INCRBY', PREFIX .. 'erased', 1)
 end
 
 local function erase_job(id)
-  local job = read(job_key(id))
-  if is_open(job) then
-    end_job(job, 'cancelled')
-  end
+  local job = cancel_job(id)
   call('UNLINK', job_key(id) .. ':data')
+  if not job.id then
+    return
+  end
   call('ZREM', owner_key(job.owner, 'jobs'), id)
   call('ZREM', owner_key(job.owner, 'jobs:' .. job.status), id)
-  for _, tie in ipairs(TIES) do
-    if job[tie] then
-      call('ZREM', owner_key(job.owner, tie .. ':' .. job[tie]), id)
-    end
+  if job.family then
+    call('ZREM', owner_key(job.owner, 'family:' .. job.family), id)
   end
   if job.batch then
     call('ZREM', PREFIX .. 'batch:' .. job.batch .. ':jobs', id)
@@ -110,14 +109,4 @@ function steps.expire(args)
     end
   end
   return reply
-end
-
-function steps.announce(args)
-  call('ZREMRANGEBYSCORE', PREFIX .. 'workers', '-inf', digits(now))
-  call('ZADD', PREFIX .. 'workers', digits(now + args.valid), args.name)
-  return {'announced'}
-end
-
-function steps.workers()
-  return {'live', unpack(call('ZRANGEBYSCORE', PREFIX .. 'workers', '(' .. digits(now), '+inf'))}
 end

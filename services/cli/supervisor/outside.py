@@ -1,0 +1,66 @@
+"""What a part checks of an outside store before it starts."""
+
+import ssl
+import time
+
+import redis
+
+from services import logs
+from services.jobs.connection import Connection, cause_of
+from services.jobs.permissions import check_permissions
+from services.settings import Settings, SettingsError, variable
+
+_URL = variable("redis_url")
+_RETRY_PAUSE_SECONDS = 0.25
+
+
+def await_store(settings: Settings) -> Connection:
+    """Wait until the store answers. Raise if it can never serve, and warn of whatever makes it less safe."""
+    connection, told = Connection.open(settings.store_url()), None
+    while cause := why_unavailable(connection):
+        if cause != told:
+            logs.warning(f"waiting for the store at {_URL}", cause=cause)
+            told = cause
+        time.sleep(_RETRY_PAUSE_SECONDS)
+    for warning in check_permissions(connection):
+        logs.warning(warning)
+    # A managed server may withhold these, and then there is nothing to say.
+    if connection.info("memory").get("maxmemory_policy", "noeviction") != "noeviction":
+        logs.warning("the store may evict jobs: set its maxmemory-policy to noeviction")
+    if not connection.info("persistence").get("aof_enabled", True):
+        logs.warning("the store loses jobs if it is killed: set appendonly yes and appendfsync always")
+    if connection.info("replication").get("role", "master") != "master":
+        logs.warning(f"the store at {_URL} is a replica, so nothing can be done until that address leads to a primary")
+    return connection
+
+
+def why_unavailable(connection: Connection) -> str | None:
+    """None if the store answers. What will not pass with time raises, as a newer format does."""
+    try:
+        connection.check()
+    except redis.RedisError as error:
+        if refusal := _lasting_fault(error):
+            raise SettingsError(refusal) from None
+        return cause_of(error)
+    return None
+
+
+def _lasting_fault(error: redis.RedisError) -> str | None:
+    words, cause = str(error), error.__cause__ or error.__context__
+    if isinstance(error, redis.AuthenticationError):
+        return f"The store refused the password in {_URL}."
+    # Within a script, Redis 7.0 words a denial in the second way.
+    if (
+        isinstance(error, redis.exceptions.NoPermissionError)
+        or "The user executing the script" in words
+        or "ACL" in words
+    ):
+        return f"The user in {_URL} lacks a permission: {words[:200]}. docs/operations.md has those that it needs."
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return (
+            f"The store's certificate was refused: {cause.verify_message.rstrip('.')}. "
+            f"For an authority of your own, add ?ssl_ca_certs=PATH to {_URL}."
+        )
+    if "DB index" in words or "SELECT is not allowed" in words:
+        return f"The store has no database with the number in {_URL}: {words}."
+    return None

@@ -1,0 +1,31 @@
+-- Saving keys and secrets. These are steps so that they work in a full store, and so that revoking is atomic.
+
+-- Cancels a revoked key's jobs, which wakes those who wait for them, and gives up the webhooks that it is owed.
+local function stop_work_of(owner)
+  for _, status in ipairs({'queued', 'running'}) do
+    for _, id in ipairs(call('ZRANGE', owner_key(owner, 'jobs:' .. status), 0, -1)) do
+      cancel_job(id)
+    end
+  end
+  for _, entry in ipairs(call('ZRANGE', PREFIX .. 'webhooks', 0, -1)) do
+    local key = PREFIX .. string.match(entry, '^%S+')
+    if call('HGET', key, 'owner') == owner then
+      call('ZREM', PREFIX .. 'webhooks', entry)
+      call('HDEL', key, 'webhook_token')
+      call('HSET', key, 'webhook_status', 'failed')
+    end
+  end
+end
+
+function steps.save_key(args)
+  call('HSET', PREFIX .. 'keys', args.id, args.key)
+  if not is_live(args.key) then
+    stop_work_of(args.id)
+  end
+  return {'saved'}
+end
+
+function steps.keep_secret(args)
+  call('HSETNX', PREFIX .. 'secrets', args.owner, args.secret)
+  return {'kept', call('HGET', PREFIX .. 'secrets', args.owner)}
+end
