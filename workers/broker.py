@@ -54,7 +54,7 @@ def _transport(url: str) -> type:
             super().__init__(**options)
 
     class StoreChannel(kombu_redis.Channel):
-        connection_class = StoreConnection
+        connection_class: Any = StoreConnection
 
     class StoreTransport(kombu_redis.Transport):
         Channel = StoreChannel

@@ -28,7 +28,9 @@ def connection_options(url: str) -> dict[str, Any]:
     }
     try:
         given: dict[str, Any] = parse_url(url)  # type: ignore[no-untyped-call]
-        options = defaults | {name: given[name] for name in given.keys() - {"max_connections", "timeout"}} | fixed
+        options: dict[str, Any] = (
+            defaults | {name: given[name] for name in given.keys() - {"max_connections", "timeout"}} | fixed
+        )
         redis.ConnectionPool(**options).make_connection()
     except (TypeError, ValueError, redis.RedisError):
         # The error would quote the URL's query, which may be part of a password that was not escaped.
@@ -48,7 +50,7 @@ class _Pool(redis.BlockingConnectionPool):
         self._demoted_at = time.monotonic()
 
     def get_connection(self, *arguments: Any, **options: Any) -> Any:
-        connection = super().get_connection(*arguments, **options)
+        connection = super().get_connection(*arguments, **options)  # type: ignore[no-untyped-call]
         now = time.monotonic()
         if self._opened_at.setdefault(connection, now) < max(self._demoted_at, now - _CONNECTION_LIFE_SECONDS):
             connection.disconnect()  # Its next command opens it again.
