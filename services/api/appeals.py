@@ -9,6 +9,7 @@ from services.api.throttle import Throttle
 from services.jobs.records import Job
 from services.jobs.store import Store
 from solver_core import Appeals, Cohort
+from strongmatch.allocations import allocation_of
 
 _KEEP_SECONDS = 300.0
 _MOST_JOBS = 32
@@ -34,14 +35,15 @@ class AppealsCache:
         self._lock = threading.Lock()
         self._tidying = False
 
-    def of(self, job: Job) -> Appeals:
-        """Raises ValueError if the job's result holds no allocation."""
+    def of(self, job: Job) -> Appeals | None:
+        """None if the job's result holds no allocation."""
         entry = self._entry(job)
         with entry.building:
             if entry.appeals is None:
                 with self._throttle.for_cohort(job.size, job.owner):
-                    cohort = Cohort.from_dict(self._store.cohort(job).document)
-                    entry.appeals = Appeals(cohort, json.loads(self._store.result(job)))
+                    result = json.loads(self._store.result(job))
+                    if allocation_of(result) is not None:
+                        entry.appeals = Appeals(Cohort.from_dict(self._store.cohort(job).document), result)
             return entry.appeals
 
     def _entry(self, job: Job) -> _Entry:

@@ -30,15 +30,20 @@ def is_form() -> bool:
 
 
 @contextmanager
-def json_body(schema: schemas.Body, inherited: dict[str, Any] | None = None) -> Iterator[dict[str, Any]]:
-    """The validated body. Large ones take turns, once they have arrived, for as long as the block runs."""
+def json_body(
+    schema: schemas.Body, inherited: dict[str, Any] | None = None, beside: dict[str, int] | None = None
+) -> Iterator[dict[str, Any]]:
+    """The validated body. Large ones take turns, once they have arrived, for as long as the block runs.
+
+    For a revision, `inherited` are the parent's options, and `beside` is the size of its cohort.
+    """
     if request.mimetype and not request.is_json:
         raise Problem(415, "Send the body as JSON, with the header `Content-Type: application/json`.")
     _refuse_compression()
     data = request.get_data(cache=False)
     if len(data) > service().settings.max_body_bytes:
         raise RequestEntityTooLarge
-    with service().throttle.for_bytes(len(data), owner()):
+    with service().throttle.for_cohort(beside or {}, owner(), len(data)):
         body = _parse(data)
         del data
         yield schemas.load(schema, body, service().settings, inherited)

@@ -116,8 +116,12 @@ class Routes(Blueprint):  # type: ignore[misc]
         query: type[Schema] | None = None,
         body: Mapping[str, Any] | None = None,
         name: str | None = None,
+        unlisted: tuple[str, ...] = (),
     ) -> Callable[[View], View]:
-        """Add a route and describe it. `errors` are those beyond what its path, query and body imply."""
+        """Add a route and describe it. `errors` are those beyond what its path, query and body imply.
+
+        The `unlisted` parameters of the query change the answer's media type, which OpenAPI cannot say.
+        """
         path = self.url_prefix + rule
         needs_key, submits = path.startswith("/v1/"), bool(body) and 202 in answers
         implied = {
@@ -139,11 +143,9 @@ class Routes(Blueprint):  # type: ignore[misc]
         }
         if body:
             described["requestBody"] = {"required": True, **_content(body)}
-        if submits:
-            described["parameters"] = [{"in": "query", "schema": query}, _IDEMPOTENCY_KEY]
-        elif query:
-            described["parameters"] = [{"in": "query", "schema": query}]
-        known = list(query().fields) if query else []
+        if query and (listed := query(exclude=unlisted)).fields:
+            described["parameters"] = [{"in": "query", "schema": listed}, *([_IDEMPOTENCY_KEY] if submits else [])]
+        known = [field.data_key or name for name, field in query().fields.items()] if query else []
 
         def add(view: View) -> View:
             parsed: View = self.ARGUMENTS_PARSER.use_args(query, location="query")(view) if query else view

@@ -9,9 +9,9 @@ from marshmallow import Schema, fields, validate
 from services.jobs.records import Status
 from services.schema_fields import faults_of
 from services.schemas import InvalidRequestError
+from strongmatch.formats.writing.results import VIEWS
 
 RULES = ("closed", "project_dominated", "lecturer_dominated", "critical_set")
-VIEWS = ("students", "projects", "lecturers", "unassigned")
 
 # A larger `limit` is lowered to these, and `next` leads to the rest.
 LONGEST_LIST = 1000
@@ -45,8 +45,8 @@ def _cursor(description: str) -> fields.Integer:
     return fields.Integer(validate=validate.Range(min=0, max=2**53), metadata={"description": description})
 
 
-def _choice(*choices: str) -> fields.String:
-    return fields.String(load_default=choices[0], validate=validate.OneOf(choices))
+def _choice(*choices: str, **described: str) -> fields.String:
+    return fields.String(load_default=choices[0], validate=validate.OneOf(choices), metadata=described)
 
 
 class SubmitQuery(Schema):
@@ -71,14 +71,15 @@ class JobListQuery(ListQuery):
     batch = fields.String()
 
 
-class ResultQuery(Schema):
-    format = _choice("json", "csv", "xlsx")
+class ViewQuery(Schema):
     view = _choice(*VIEWS)
 
 
-class TraceQuery(Schema):
-    format = _choice("json", "ndjson", "csv")
-    limit = _limit(1000, LONGEST_TRACE_PAGE)
+class ResultQuery(ViewQuery):
+    format = _choice("json", "csv", "xlsx", "html")
+
+
+class TraceFilters(Schema):
     after = _cursor("Start after the entry with this `seq`.")
     student = fields.String()
     project = fields.String()
@@ -86,5 +87,18 @@ class TraceQuery(Schema):
     rule = fields.String(validate=validate.OneOf(RULES))
 
 
-class StudentQuery(Schema):
+class TraceQuery(TraceFilters):
+    format = _choice("json", "ndjson", "csv")
+    limit = _limit(1000, LONGEST_TRACE_PAGE)
+
+
+class AppealQuery(Schema):
+    wording = _choice("full", "letter", description="`letter` names no other student, and gives away nobody's rank.")
+
+
+class StudentQuery(AppealQuery):
     id = fields.String(required=True)
+
+
+class ComparisonQuery(Schema):
+    other = fields.String(required=True, data_key="with", metadata={"description": "The job that the moves lead to."})

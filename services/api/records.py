@@ -40,11 +40,14 @@ def extras(body: dict[str, Any]) -> dict[str, Any]:
 
 
 def new_job(
-    body: dict[str, Any], defaults: dict[str, Any] | None = None, warnings: Sequence[dict[str, Any]] = ()
+    body: dict[str, Any],
+    defaults: dict[str, Any] | None = None,
+    warnings: Sequence[dict[str, Any]] = (),
+    history: Sequence[dict[str, Any]] = (),
 ) -> NewJob:
     valid = body["cohort"]
     options = resolve_options(service().settings, defaults, body.get("options"))
-    packed = StoredCohort(valid.document, list(warnings)).pack()
+    packed = StoredCohort(valid.document, list(warnings), list(history)).pack()
     reserve = limits.answer_bytes(valid.document, valid.cohort.size["pairs"])
     return NewJob(packed, valid.cohort.name, valid.cohort.size, options, reserve=reserve, **extras(body))
 

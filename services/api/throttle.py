@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 _AT_ONCE = 2
@@ -51,12 +51,10 @@ class Throttle:
         self._large = Line()
         self._uploads = Line()
 
-    def for_bytes(self, size: int, owner: str) -> AbstractContextManager[None]:
-        return self._large.turn(owner) if size > _LARGE_BYTES else nullcontext()
-
-    def for_cohort(self, size: dict[str, int], owner: str) -> AbstractContextManager[None]:
-        """For work on a stored cohort of this size."""
-        return self.for_bytes(sum(size.values()) * _BYTES_A_PAIR, owner)
+    def for_cohort(self, size: Mapping[str, int], owner: str, body_bytes: int = 0) -> AbstractContextManager[None]:
+        """For work on a stored cohort of this size, or on a request's body, or on both."""
+        is_large = sum(size.values()) * _BYTES_A_PAIR + body_bytes > _LARGE_BYTES
+        return self._large.turn(owner) if is_large else nullcontext()
 
     def for_upload(self, owner: str) -> AbstractContextManager[None]:
         """A small workbook can unpack to a large cohort, so every upload takes a turn, in a line of their own."""

@@ -56,7 +56,10 @@ class Faults:
 
     def raise_any(self) -> None:
         if self._found:
-            raise CohortError(self._found)
+            raise self.as_error()
+
+    def as_error(self) -> CohortError:
+        return CohortError(self._found)
 
 
 class _Budget:

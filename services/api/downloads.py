@@ -1,0 +1,108 @@
+"""Routes for a job's result and trace as files. Each has one media type, since generated clients can read only one."""
+
+import codecs
+import json
+from base64 import b64encode
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from itertools import islice
+from typing import Any
+
+import orjson
+from flask import Response, request
+
+from services.api.context import service
+from services.api.openapi import BINARY, TEXT, Routes
+from services.api.problems import Problem
+from services.api.queries import TraceFilters, ViewQuery
+from services.api.stored import history_of, no_allocation, succeeded
+from services.jobs.traces import FILTERS
+from services.settings import variable
+from solver_core import Cohort
+from strongmatch import formats, report
+from strongmatch.allocations import allocation_of
+
+blueprint = Routes("downloads", "/v1/jobs/<job_id>")
+
+_CSV = "text/csv"
+_NDJSON = "application/x-ndjson"
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+# Any file can be asked for as this, which is the only binary type that some generated clients know.
+_BYTES = "application/octet-stream"
+_LINES_A_CHUNK = 500
+_LETTERS = ("letters", "lecturer_letters")
+_STYLE_HASH = b64encode(sha256(report.STYLE.encode()).digest()).decode()
+_REPORT_POLICY = f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; frame-ancestors 'none'"
+
+
+@blueprint.operation("GET", "/result.csv", {200: {_CSV: TEXT}}, 409, 413, query=ViewQuery)
+def download_result_csv(query: dict[str, Any], job_id: str) -> Response:
+    """Download one table of a job's result"""
+    return of_result(job_id, "csv", query["view"])
+
+
+@blueprint.operation("GET", "/result.xlsx", {200: {_XLSX: BINARY, _BYTES: BINARY}}, 409, 413, query=ViewQuery)
+def download_result_xlsx(query: dict[str, Any], job_id: str) -> Response:
+    """Download a job's result as a workbook. The two views of letters are each a workbook of their own"""
+    return of_result(job_id, "xlsx", query["view"])
+
+
+@blueprint.operation("GET", "/result.html", {200: {"text/html": TEXT}}, 409)
+def download_report(job_id: str) -> Response:
+    """Read the report for a committee"""
+    return of_result(job_id, "html", "")
+
+
+@blueprint.operation("GET", "/trace.csv", {200: {_CSV: TEXT}}, 409, query=TraceFilters)
+def download_trace_csv(query: dict[str, Any], job_id: str) -> Response:
+    """Stream a job's whole trace as a table"""
+    return of_trace(job_id, "csv", query)
+
+
+@blueprint.operation("GET", "/trace.ndjson", {200: {_NDJSON: BINARY, _BYTES: BINARY}}, 409, query=TraceFilters)
+def download_trace_ndjson(query: dict[str, Any], job_id: str) -> Response:
+    """Stream a job's whole trace, an entry a line"""
+    return of_trace(job_id, "ndjson", query)
+
+
+def of_result(job_id: str, ending: str, view: str) -> Response:
+    job, parts = succeeded(job_id), service()
+    with parts.throttle.for_cohort(job.size, job.owner):
+        stored, result = parts.store.cohort(job), json.loads(parts.store.result(job))
+        cohort, history = Cohort.from_dict(stored.document), history_of(job, stored)
+        del stored
+        if ending == "html":
+            page = report.result_report(cohort, result, history=history)
+            return Response(page, mimetype="text/html", headers={"Content-Security-Policy": _REPORT_POLICY})
+        if view in _LETTERS and allocation_of(result) is None:
+            raise no_allocation(job)
+        write, media_type = (formats.result_csv, _CSV) if ending == "csv" else (formats.result_xlsx, _XLSX)
+        try:
+            content = write(cohort, result, view, max_bytes=parts.settings.max_unpacked_bytes)
+        except OverflowError as error:
+            raise Problem(413, f"{error} ({variable('max_unpacked_bytes')}) The result can be read as JSON.") from None
+    name = view if ending == "csv" or view in _LETTERS else "allocation"
+    return _file(content, media_type, f"{name}-{job.id}.{ending}")
+
+
+def of_trace(job_id: str, ending: str, query: dict[str, Any]) -> Response:
+    job, filters = succeeded(job_id), {name: query[name] for name in FILTERS if name in query}
+    lines = service().store.trace(job).lines(filters, query.get("after", 0))
+    if ending == "ndjson":
+        return _file(_in_chunks(line + b"\n" for _, line in lines), _NDJSON, f"trace-{job.id}.ndjson")
+    chunks = formats.trace_csv(orjson.loads(line) for _, line in lines)
+    # Without the mark, Excel does not read the file as UTF-8.
+    return _file(codecs.iterencode(chunks, "utf-8-sig"), _CSV, f"trace-{job.id}.csv")
+
+
+def _in_chunks(lines: Iterator[bytes]) -> Iterator[bytes]:
+    while chunk := b"".join(islice(lines, _LINES_A_CHUNK)):
+        yield chunk
+
+
+def _file(content: bytes | Iterable[bytes], media_type: str, file_name: str) -> Response:
+    return Response(
+        content,
+        mimetype=request.accept_mimetypes.best_match([media_type, _BYTES], media_type),
+        headers={"Content-Disposition": f'attachment; filename="{file_name}"'},
+    )
