@@ -6,6 +6,7 @@ and the body of the reply is never read. The HTTP libraries bound each read but 
 """
 
 import http.client
+import re
 import socket
 import ssl
 import threading
@@ -14,6 +15,8 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from datetime import UTC
+from email.utils import parsedate_to_datetime
 from functools import cache
 from urllib.parse import SplitResult, quote, urlsplit
 
@@ -28,6 +31,8 @@ class Reply:
     status: int | None = None
     # None when the webhook was delivered. It goes to logs, so it quotes neither the URL's path nor the reply.
     error: str | None = None
+    # The seconds that a refusal asked to be left alone for.
+    retry_after: float = 0
 
 
 class _RefusedError(Exception):
@@ -51,7 +56,7 @@ def post(
     try:
         addresses = _permitted(host, _in_time(lambda: resolve(host, port), seconds), allowed)
         with _connect(addresses, port, deadline) as connected:
-            status = _exchange(connected, parts, port, headers, body, deadline)
+            status, retry_after = _exchange(connected, parts, port, headers, body, deadline)
     except _RefusedError as refusal:
         return Reply(error=str(refusal))
     except (OSError, http.client.HTTPException, UnicodeError) as error:
@@ -60,7 +65,18 @@ def post(
     if 200 <= status < 300:
         return Reply(status)
     note = " Redirects are not followed." if 300 <= status < 400 else ""
-    return Reply(status, f"The receiver answered {status}.{note}")
+    return Reply(status, f"The receiver answered {status}.{note}", _seconds(retry_after))
+
+
+def _seconds(retry_after: str) -> float:
+    """The header holds seconds or a date. Anything else asks for nothing."""
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", retry_after.strip()):
+        return float(retry_after)
+    try:
+        date = parsedate_to_datetime(retry_after)
+        return max(0, date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time())
+    except (ValueError, OverflowError):
+        return 0
 
 
 def _in_time(look_up: Callable[[], list[str]], seconds: float) -> list[str]:
@@ -106,7 +122,9 @@ def _tls() -> ssl.SSLContext:
 
 def _exchange(
     connected: socket.socket, parts: SplitResult, port: int, headers: Mapping[str, str], body: bytes, deadline: float
-) -> int:
+) -> tuple[int, str]:
+    """The reply's status, and its Retry-After."""
+
     def hang_up() -> None:
         with suppress(OSError):
             connected.shutdown(socket.SHUT_RDWR)
@@ -126,12 +144,14 @@ def _exchange(
         if parts.scheme == "https":
             connection.default_port = 443
             connection.sock = _tls().wrap_socket(connection.sock, server_hostname=host)
-        connection.request("POST", target, body, {**headers, "Connection": "close"})
-        status = stack.enter_context(connection.getresponse()).status
+        # A receiver may refuse a large body and hang up without reading it. Its answer has arrived all the same.
+        with suppress(BrokenPipeError, ConnectionResetError, ssl.SSLEOFError):
+            connection.request("POST", target, body, {**headers, "Connection": "close"})
+        response = stack.enter_context(connection.getresponse())
     if time.monotonic() >= deadline:
         # The watchdog's hang-up reads as the end of the headers.
         raise TimeoutError
-    return status
+    return response.status, response.getheader("Retry-After", "")
 
 
 def _cause(error: Exception, host: str) -> str:

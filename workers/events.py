@@ -4,7 +4,7 @@ from typing import Any
 
 import orjson
 
-from services.jobs.documents import describe, timestamp
+from services.jobs.documents import WEBHOOK_PARTS, describe, timestamp
 from services.jobs.records import Batch, Job, Status
 from services.jobs.store import Store
 from services.jobs.traces import json_list
@@ -16,27 +16,43 @@ def event_type(record: Job | Batch) -> str:
     return f"job.{record.status}" if isinstance(record, Job) else "batch.completed"
 
 
-def event_body(store: Store, record: Job | Batch, origin: str) -> bytes:
-    """What would take the body past the limit is null: first the trace, and then the result."""
+def can_be_shortened(record: Job | Batch) -> bool:
+    return isinstance(record, Batch) or bool(_parts_asked_for(record))
+
+
+def event_body(store: Store, record: Job | Batch, origin: str, *, links_only: bool = False) -> bytes:
+    """What was not asked for is null, and so is what would take the body past the limit: first the trace."""
     data: dict[str, Any] = {record.KIND: describe(record, origin)}
     event = {"type": event_type(record), "timestamp": timestamp(record.finished_at), "data": data}
     if isinstance(record, Job):
-        data |= {"result": None, "trace": None}
-        if record.status is Status.SUCCEEDED:
+        data |= dict.fromkeys(WEBHOOK_PARTS)
+        if not links_only:
             data |= _what_fits(store, record, MAX_BODY_BYTES - len(orjson.dumps(event)))
+    elif links_only:
+        data["batch"]["job_ids"] = None
     return orjson.dumps(event)
 
 
+def _parts_asked_for(job: Job) -> tuple[str, ...]:
+    if job.status is not Status.SUCCEEDED:
+        return ()
+    return WEBHOOK_PARTS if job.webhook is None or job.webhook.include is None else job.webhook.include
+
+
 def _what_fits(store: Store, job: Job, room: int) -> dict[str, orjson.Fragment]:
-    result = store.result(job)
-    room -= len(result)
-    if room < 0:
-        return {}
-    fitting = {"result": orjson.Fragment(result)}
-    lines = []
-    for _, line in store.trace(job).lines():
-        room -= len(line) + 1
+    parts, fitting = _parts_asked_for(job), {}
+    if "result" in parts:
+        result = store.result(job)
+        room -= len(result)
         if room < 0:
-            return fitting
-        lines.append(line)
-    return fitting | {"trace": json_list(lines)}
+            return {}
+        fitting["result"] = orjson.Fragment(result)
+    if "trace" in parts:
+        lines = []
+        for _, line in store.trace(job).lines():
+            room -= len(line) + 1
+            if room < 0:
+                return fitting
+            lines.append(line)
+        fitting["trace"] = json_list(lines)
+    return fitting

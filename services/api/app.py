@@ -41,7 +41,7 @@ def create_app(
         store=store,
         keys=Keys(connection),
         outbox=Outbox(connection),
-        nudger=nudger or Nudger(connection, settings.store_url()),
+        nudger=nudger or Nudger(connection),
         waiting=WaitingRoom(connection, settings.max_waiting_clients),
         appeals=AppealsCache(store, throttle),
         throttle=throttle,

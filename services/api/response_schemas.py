@@ -6,13 +6,12 @@ from typing import Any, TypeVar
 from marshmallow import INCLUDE, Schema, fields, validate
 
 from services.api.queries import RULES
-from services.jobs.documents import WEBHOOK_PARTS
+from services.jobs.documents import PHASES, WEBHOOK_PARTS
 from services.jobs.records import OUTCOMES, Status
 from solver_core.options import GOALS, STABILITIES
 from strongmatch.comparison import CHANGES
 
 _STABLE = ("strong", "super", "weak")
-_PHASES = ("apply", "critical_set", "match", "search", "verify", "fallback")
 _WEBHOOK_STATUSES = ("waiting", "pending", "delivered", "failed")
 # A number, or for `greedy` and `generous` the counts by choice.
 _GOAL_VALUES = [
@@ -110,12 +109,12 @@ class BatchValidationSchema(_Answer):
 
 
 class PhaseSchema(_Answer):
-    phase = _word(_PHASES)
+    phase = _word(PHASES)
     seconds = fields.Float(required=True)
 
 
 class ProgressSchema(_Answer):
-    phase = _word(_PHASES, null=True)
+    phase = _word(PHASES, null=True)
     round = _count()
     pairs_deleted = _count()
     pairs_total = _count()
@@ -184,6 +183,7 @@ class AttemptSchema(_Answer):
     status_code = _count(null=True)
     seconds = fields.Float(required=True)
     error = _text(null=True)
+    links_only = fields.Boolean()
 
 
 class DeliveriesSchema(_Page):
@@ -203,7 +203,7 @@ class _Pair(_Answer):
 class TraceEntrySchema(_Pair):
     seq = _count()
     round = _count()
-    phase = _word(_PHASES)
+    phase = _word(PHASES)
     rule = _word(RULES)
 
 

@@ -7,6 +7,7 @@ import orjson
 
 from services.jobs.records import Batch, Job, Record, Webhook
 
+PHASES = ("apply", "critical_set", "match", "search", "verify", "fallback")
 WEBHOOK_PARTS = ("result", "trace")
 
 _JOB_LINKS = ("result", "trace", "cohort", "deliveries", "cancel", "revisions", "history")

@@ -9,6 +9,8 @@ from prometheus_client.registry import Collector
 
 from services.jobs.claims import QUEUES
 from services.jobs.connection import BUCKETS, PREFIX, Connection
+from services.jobs.documents import PHASES
+from services.jobs.records import OUTCOMES
 from services.jobs.upkeep import Upkeep
 
 # Stored name: the exported name, its help text and its labels.
@@ -24,6 +26,17 @@ _HISTOGRAMS = {
     "phase_seconds": ("phase_duration_seconds", "Time that a job spent in a phase", ["phase"]),
 }
 
+# Each is reported from the start, at 0: Prometheus sees no increase in the first sample of a series.
+_LABELS = {
+    "submitted": [""],
+    "finished": [*(f"succeeded|{outcome}" for outcome in OUTCOMES), "failed|", "cancelled|"],
+    "requeued": ["lease", "shutdown", "turn"],
+    "deliveries": ["delivered", "retrying", "abandoned"],
+    "queue_seconds": list(QUEUES),
+    "job_seconds": [""],
+    "phase_seconds": list(PHASES),
+}
+
 
 class StoreCollector(Collector):
     def __init__(self, connection: Connection) -> None:
@@ -37,15 +50,16 @@ class StoreCollector(Collector):
             stored[metric][tuple(labels)] = int(value)
         for metric, (name, text, labels) in _COUNTERS.items():
             counter = CounterMetricFamily(f"strongmatch_{name}", text, labels=labels)
-            for values, total in stored[metric].items():
+            unused = {tuple(label.split("|")): 0 for label in _LABELS[metric]}
+            for values, total in (unused | stored[metric]).items():
                 counter.add_metric(values, total)
             yield counter
         for metric, (name, text, labels) in _HISTOGRAMS.items():
             histogram = HistogramMetricFamily(f"strongmatch_{name}", text, labels=labels)
-            for label in sorted({label for label, _ in stored[metric]}):
+            for label in sorted({*_LABELS[metric], *(label for label, _ in stored[metric])}):
                 counts = accumulate(stored[metric].get((label, str(i)), 0) for i in range(len(BUCKETS) + 1))
                 buckets = list(zip([*(str(float(edge)) for edge in BUCKETS), "+Inf"], counts, strict=True))
-                histogram.add_metric([label], buckets, stored[metric][label, "microseconds"] / 1e6)
+                histogram.add_metric([label], buckets, stored[metric].get((label, "microseconds"), 0) / 1e6)
             yield histogram
 
     def _gauges(self) -> Iterator[Metric]:

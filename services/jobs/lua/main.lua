@@ -14,9 +14,6 @@ function steps.check_writable()
   return {'writable'}
 end
 
--- It only reads, so it is served by a store that cannot be written, and must understand every format.
-reads.deliveries = steps.deliveries
-
 local name, args = ARGV[1], cjson.decode(ARGV[2])
 if reads[name] then
   return reads[name](args)

@@ -1,3 +1,0 @@
-from services.api.response_schemas import HealthSchema
-
-__all__ = ["HealthSchema"]
