@@ -14,6 +14,7 @@ _NAMES = {
     "strongmatch.formats": "Allocation InputError Reading Source read_cohort read_matching result_csv result_xlsx "
     "template_workbook trace_csv",
     "strongmatch.report": "result_report",
+    "strongmatch.revisions": "Revision revise",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 
@@ -34,6 +35,7 @@ __all__ = [
     "Progress",
     "Reading",
     "Result",
+    "Revision",
     "ServiceError",
     "Source",
     "TraceEntry",
@@ -45,6 +47,7 @@ __all__ = [
     "result_csv",
     "result_report",
     "result_xlsx",
+    "revise",
     "solve",
     "template_workbook",
     "trace_csv",
@@ -80,6 +83,7 @@ if TYPE_CHECKING:
         trace_csv,
     )
     from strongmatch.report import result_report
+    from strongmatch.revisions import Revision, revise
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,19 +1,35 @@
 """A client for the strongmatch service. It needs only urllib3."""
 
-import json
 import os
 import random
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NotRequired, Self, TypedDict, TypeVar, cast
-from urllib.parse import quote, urlencode, urlsplit
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Self, TypeVar, cast
+from urllib.parse import urlsplit
 
 import urllib3
 
-__all__ = ["Batch", "Client", "Job", "JobFailed", "JobRequest", "ServiceError"]
+from strongmatch.alternatives import alternatives
+from strongmatch.protocol import (
+    Batch,
+    Body,
+    File,
+    Job,
+    JobFailed,
+    JobRequest,
+    Json,
+    ServiceError,
+    Webhook,
+    form_body,
+    given,
+    json_body,
+    json_object,
+    path_to,
+    refusal,
+)
 
-Json = dict[str, Any]
+__all__ = ["Batch", "Client", "Job", "JobFailed", "JobRequest", "ServiceError"]
 
 _DEFAULT_URL = "http://127.0.0.1:8000"
 _PASSING_STATUSES = (429, 502, 503, 504)
@@ -23,59 +39,7 @@ _HOLD_SECONDS = 20.0
 _PROGRESS_SECONDS = 0.25
 
 
-class Job(TypedDict):
-    id: str
-    name: str | None
-    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
-    outcome: Literal["found", "none_exists", "undecided"] | None
-    progress: Json | None
-    error: Json | None
-    metadata: Json | None
-    batch: str | None
-    size: dict[str, int]
-    options: Json
-    created_at: str
-    started_at: str | None
-    finished_at: str | None
-    links: dict[str, str]
-
-
-class Batch(TypedDict):
-    id: str
-    status: str
-    job_ids: list[str]
-    counts: Json
-    metadata: Json | None
-    created_at: str
-    finished_at: str | None
-    links: dict[str, str]
-
-
-class JobRequest(TypedDict):
-    cohort: Mapping[str, Any]
-    options: NotRequired[Mapping[str, Any]]
-    webhook: NotRequired[Mapping[str, str]]
-    metadata: NotRequired[Mapping[str, Any]]
-
-
 _Watched = TypeVar("_Watched", Job, Batch)
-
-
-class ServiceError(Exception):
-    """A refusal, with its `status` and `problem` document; or no answer at all, when `status` is None."""
-
-    def __init__(self, message: str, status: int | None = None, problem: Json | None = None) -> None:
-        super().__init__(message)
-        self.status = status
-        self.problem = problem or {}
-
-
-class JobFailed(ServiceError):
-    """The job ended with no result: it failed or was cancelled."""
-
-    def __init__(self, job: Job) -> None:
-        super().__init__(f"Job {job['id']} ended as {job['status']}. {(job['error'] or {}).get('message', '')}".strip())
-        self.job = job
 
 
 class Client:
@@ -114,26 +78,89 @@ class Client:
         cohort: Mapping[str, Any],
         options: Mapping[str, Any] | None = None,
         *,
-        webhook: str | None = None,
+        webhook: Webhook | None = None,
         metadata: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Job:
         """Give your own `idempotency_key` to make it safe to submit again after your program restarts."""
-        body = {"cohort": cohort, **_settings(options, webhook, metadata)}
-        return cast(Job, self._json("POST", "/v1/jobs", body, idempotency_key or uuid.uuid4().hex))
+        body = json_body({"cohort": cohort, **given(options=options, webhook=webhook, metadata=metadata)})
+        return cast(Job, self._create("/v1/jobs", body, idempotency_key))
+
+    def submit_files(
+        self,
+        files: Iterable[File],
+        options: Mapping[str, Any] | None = None,
+        *,
+        layout: Mapping[str, Any] | None = None,
+        previous: File | None = None,
+        matrix: str | None = None,
+        encoding: str | None = None,
+        name: str | None = None,
+        webhook: Webhook | None = None,
+        metadata: Mapping[str, Any] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """Upload one cohort's spreadsheets for the service to read. `layout` corrects what it would guess."""
+        fields = given(layout=layout, matrix=matrix, encoding=encoding, name=name)
+        fields |= given(options=options, webhook=webhook, metadata=metadata)
+        return cast(Job, self._create("/v1/jobs", form_body(files, previous, fields), idempotency_key))
+
+    def preview(
+        self,
+        files: Iterable[File],
+        *,
+        layout: Mapping[str, Any] | None = None,
+        matrix: str | None = None,
+        encoding: str | None = None,
+    ) -> Json:
+        """How the service would read the files, and their whole `layout`, even if they are not `valid`."""
+        body = form_body(files, None, given(layout=layout, matrix=matrix, encoding=encoding))
+        return self._json("POST", "/v1/previews", body)
 
     def submit_batch(
         self,
         jobs: Sequence[JobRequest],
         options: Mapping[str, Any] | None = None,
         *,
-        webhook: str | None = None,
+        webhook: Webhook | None = None,
         metadata: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Batch:
         """All of the jobs are accepted, or none."""
-        body = {"jobs": list(jobs), **_settings(options, webhook, metadata)}
-        return cast(Batch, self._json("POST", "/v1/batches", body, idempotency_key or uuid.uuid4().hex))
+        body = json_body({"jobs": list(jobs), **given(options=options, webhook=webhook, metadata=metadata)})
+        return cast(Batch, self._create("/v1/batches", body, idempotency_key))
+
+    def revise(
+        self,
+        job_id: str,
+        options: Mapping[str, Any] | None = None,
+        *,
+        pin: Mapping[str, str | None] | None = None,
+        veto: Mapping[str, str | Sequence[str] | None] | None = None,
+        withdraw: Sequence[str] | None = None,
+        project_capacity: Mapping[str, int] | None = None,
+        lecturer_capacity: Mapping[str, int] | None = None,
+        note: str | None = None,
+        afresh: bool = False,
+        webhook: Webhook | None = None,
+        metadata: Mapping[str, Any] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """A new job: this one's cohort with the changes made, kept near its allocation unless `afresh`.
+
+        Options are inherited unless given. None releases a student's pin, or lifts their vetoes.
+        """
+        fields = given(pin=pin, veto=veto, withdraw=withdraw, note=note, afresh=afresh)
+        fields |= given(project_capacity=project_capacity, lecturer_capacity=lecturer_capacity)
+        fields |= given(options=options, webhook=webhook, metadata=metadata)
+        return cast(Job, self._create(path_to("jobs", job_id, "revisions"), json_body(fields), idempotency_key))
+
+    def alternatives(self, job_id: str) -> dict[str, Job]:
+        """Start a revision for each way of placing the students whom this job left out. Delete those not taken."""
+        return {
+            way.key: self.revise(job_id, way.options, note=way.label, afresh=True)
+            for way in alternatives(self.result(job_id))
+        }
 
     def solve(self, cohort: Mapping[str, Any], options: Mapping[str, Any] | None = None) -> Json:
         """Submit, wait and return the result, or raise `JobFailed`."""
@@ -143,32 +170,55 @@ class Client:
         return self.result(job["id"])
 
     def job(self, job_id: str) -> Job:
-        return cast(Job, self._json("GET", _path("jobs", job_id)))
+        return cast(Job, self._json("GET", path_to("jobs", job_id)))
 
     def batch(self, batch_id: str) -> Batch:
-        return cast(Batch, self._json("GET", _path("batches", batch_id)))
+        return cast(Batch, self._json("GET", path_to("batches", batch_id)))
 
     def jobs(self, *, status: str | None = None, batch: str | None = None) -> Iterator[Job]:
         """Newest first."""
-        return self._pages(_path("jobs", status=status, batch=batch))
+        return self._pages(path_to("jobs", status=status, batch=batch))
 
     def wait(
         self, job_id: str, *, timeout: float | None = None, on_progress: Callable[[Job], None] | None = None
     ) -> Job:
         """The job once it has ended, in whatever way. After `timeout` seconds, TimeoutError: the job runs on."""
-        return self._until_ended(_path("jobs", job_id), timeout, on_progress)
+        return self._until_ended(path_to("jobs", job_id), timeout, on_progress)
 
     def wait_for_batch(
         self, batch_id: str, *, timeout: float | None = None, on_progress: Callable[[Batch], None] | None = None
     ) -> Batch:
-        return self._until_ended(_path("batches", batch_id), timeout, on_progress)
+        return self._until_ended(path_to("batches", batch_id), timeout, on_progress)
 
     def result(self, job_id: str) -> Json:
-        return self._json("GET", _path("jobs", job_id, "result"))
+        return self._json("GET", path_to("jobs", job_id, "result"))
+
+    def result_of(self, event: Mapping[str, Any]) -> Json:
+        """The result that a job's webhook announces, fetched if the event has links only. Or `JobFailed`."""
+        job = event["data"]["job"]
+        if job["status"] != "succeeded":
+            raise JobFailed(job)
+        return event["data"].get("result") or self.result(job["id"])
+
+    def cohort(self, job_id: str) -> Json:
+        """The job's cohort, tidied, and with the changes of any revisions."""
+        return self._json("GET", path_to("jobs", job_id, "cohort"))
+
+    def compare(self, job_id: str, other_id: str) -> Json:
+        """Both summaries, and each student who moves from the first job's allocation to the other's."""
+        return self._json("GET", path_to("jobs", job_id, "comparison", **{"with": other_id}))
+
+    def revisions(self, job_id: str) -> Iterator[Job]:
+        """Every stored job of this one's family, newest first."""
+        return self._pages(path_to("jobs", job_id, "revisions"))
+
+    def history(self, job_id: str) -> list[Json]:
+        """The revisions that led to this job, oldest first, each with its changes and note."""
+        return list(self._pages(path_to("jobs", job_id, "history")))
 
     def result_file(self, job_id: str, format: str = "xlsx", *, view: str | None = None) -> bytes:
-        """The result as "json", "csv" or "xlsx". `view` chooses the rows of a CSV."""
-        return self._request("GET", _path("jobs", job_id, "result", format=format, view=view))
+        """The result as "json", "csv" or "xlsx", or its report as "html". `view` chooses rows, such as "letters"."""
+        return self._request("GET", path_to("jobs", job_id, "result", format=format, view=view))
 
     def trace(
         self,
@@ -181,27 +231,27 @@ class Client:
     ) -> Iterator[Json]:
         """The deletions in order, fetched a page at a time."""
         filters = {"student": student, "project": project, "lecturer": lecturer, "rule": rule}
-        return self._pages(_path("jobs", job_id, "trace", limit="1000", **filters))
+        return self._pages(path_to("jobs", job_id, "trace", limit="1000", **filters))
 
     def trace_file(self, job_id: str, format: str = "csv") -> bytes:
         """The whole trace as "csv" or "ndjson"."""
-        return self._request("GET", _path("jobs", job_id, "trace", format=format))
+        return self._request("GET", path_to("jobs", job_id, "trace", format=format))
 
-    def explain(self, job_id: str, student: str) -> Json:
-        """What the student got, and why not each better choice."""
-        return self._json("GET", _path("jobs", job_id, "students", id=student))
+    def explain(self, job_id: str, student: str, *, letter: bool = False) -> Json:
+        """What the student got, and why not each better choice. A `letter` names no other student, rank or mark."""
+        return self._json("GET", path_to("jobs", job_id, "students", id=student, wording="letter" if letter else None))
 
     def cancel(self, job_id: str) -> Job:
-        return cast(Job, self._json("POST", _path("jobs", job_id, "cancel")))
+        return cast(Job, self._json("POST", path_to("jobs", job_id, "cancel")))
 
     def delete(self, job_id: str) -> None:
-        self._request("DELETE", _path("jobs", job_id))
+        self._request("DELETE", path_to("jobs", job_id))
 
     def cancel_batch(self, batch_id: str) -> Batch:
-        return cast(Batch, self._json("POST", _path("batches", batch_id, "cancel")))
+        return cast(Batch, self._json("POST", path_to("batches", batch_id, "cancel")))
 
     def delete_batch(self, batch_id: str) -> None:
-        self._request("DELETE", _path("batches", batch_id))
+        self._request("DELETE", path_to("batches", batch_id))
 
     def _until_ended(
         self, path: str, timeout: float | None, on_progress: Callable[[_Watched], None] | None
@@ -230,17 +280,19 @@ class Client:
             page = self._json("GET", f"{path.partition('?')[0]}?{urlsplit(page['next']).query}")
             yield from page["items"]
 
-    def _json(self, method: str, path: str, body: Json | None = None, idempotency_key: str | None = None) -> Json:
-        answer = _object(self._request(method, path, body, idempotency_key))
+    def _create(self, path: str, body: Body, idempotency_key: str | None) -> Json:
+        return self._json("POST", path, body, idempotency_key or uuid.uuid4().hex)
+
+    def _json(self, method: str, path: str, body: Body | None = None, idempotency_key: str | None = None) -> Json:
+        answer = json_object(self._request(method, path, body, idempotency_key))
         if not answer:
             raise ServiceError(f"{self.url} did not answer with JSON. Is it a strongmatch service?")
         return answer
 
-    def _request(self, method: str, path: str, body: Json | None = None, idempotency_key: str | None = None) -> bytes:
+    def _request(self, method: str, path: str, body: Body | None = None, idempotency_key: str | None = None) -> bytes:
         headers, content = dict(self._headers), None
         if body is not None:
-            headers["Content-Type"] = "application/json"
-            content = json.dumps(body, separators=(",", ":"), default=dict).encode()
+            headers["Content-Type"], content = body
         if idempotency_key:
             headers["Idempotency-Key"] = idempotency_key
         attempt = 0
@@ -257,7 +309,7 @@ class Client:
                 # An earlier try at deleting may have worked, with only its answer lost.
                 if response.status < 300 or (attempt and method == "DELETE" and response.status == 404):
                     return response.data
-                failure = _refusal(response.status, response.data)
+                failure = refusal(response.status, response.data)
                 asked = response.headers.get("Retry-After", "")
                 passing = response.status in _PASSING_STATUSES
                 pause = max(pause, float(asked)) if asked.isdecimal() else pause
@@ -265,31 +317,3 @@ class Client:
                 raise failure
             time.sleep(min(pause, _LONGEST_PAUSE))
             attempt += 1
-
-
-def _path(*segments: str, **query: str | None) -> str:
-    path = "/v1/" + "/".join(quote(segment, safe="") for segment in segments)
-    given = {name: value for name, value in query.items() if value is not None}
-    return f"{path}?{urlencode(given)}" if given else path
-
-
-def _settings(options: Mapping[str, Any] | None, webhook: str | None, metadata: Mapping[str, Any] | None) -> Json:
-    settings = {"options": options, "webhook": webhook and {"url": webhook}, "metadata": metadata}
-    return {name: value for name, value in settings.items() if value}
-
-
-def _object(data: bytes) -> Json:
-    try:
-        value = json.loads(data)
-    except ValueError:
-        return {}
-    return value if isinstance(value, dict) else {}
-
-
-def _refusal(status: int, data: bytes) -> ServiceError:
-    problem = _object(data)
-    lines = [f"The service answered {status}. {problem.get('detail') or problem.get('title') or ''}".strip()]
-    errors = problem.get("errors")
-    for error in errors[:20] if isinstance(errors, list) else ():
-        lines.append(f"  {error.get('pointer')}: {error.get('detail')}" if isinstance(error, dict) else f"  {error}")
-    return ServiceError("\n".join(lines), status, problem)
