@@ -2,8 +2,10 @@ import json
 import threading
 
 import pytest
+from prometheus_client.parser import text_string_to_metric_families
 
 from services.api import response_schemas
+from services.jobs.connection import PREFIX
 from solver_core import Cohort, solve
 from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT, contest
@@ -167,3 +169,26 @@ def test_with_the_store_down_callers_are_told_to_retry(api):
     for response in (api.post("/v1/jobs", json={"cohort": PAPER_COHORT}), api.get(url), api.get("/readyz")):
         assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
     assert api.get("/healthz").status_code == 200
+
+
+def test_every_metric_is_there_before_it_is_first_used(api):
+    def series():
+        families = text_string_to_metric_families(api.get("/metrics").text)
+        return {(sample.name, *sample.labels.items()) for family in families for sample in family.samples}
+
+    at_first = series()
+    api.solved(webhook={"url": HOOK})
+    api.solved(contest("a", "b", tied=True))
+    api.fake.outbox.record(api.fake.outbox.take(1, {}, 60)[0], {"delivered": False}, 5)
+    job = api.submit()
+    api.fake.claims.hand_back(api.fake.claims.claim())
+    api.post(job["links"]["cancel"])
+    assert ("strongmatch_jobs_submitted_total",) in at_first
+    assert series() == at_first
+
+
+def test_a_webhook_whose_record_was_evicted_is_dropped(api):
+    lost, kept = (api.solved(webhook={"url": HOOK}).rpartition("/")[2] for _ in range(2))
+    api.fake.redis.delete(f"{PREFIX}job:{lost}")
+    assert [delivery.record.id for delivery in api.fake.outbox.take(9, {}, 60)] == [kept]
+    assert api.fake.redis.zcard(f"{PREFIX}webhooks") == 1

@@ -1,9 +1,11 @@
 import threading
+from contextlib import ExitStack
 
 import pytest
 
-from tests.e2e.cohorts import PAPER_COHORT
-from tests.e2e.harness import Receiver, eventually, serve
+from tests.e2e.cohorts import PAPER_COHORT, contest
+from tests.e2e.harness import Receiver, create_key, eventually, serve
+from tests.workers.test_calls import server
 
 
 @pytest.fixture(scope="module")
@@ -64,3 +66,56 @@ def test_by_default_loopback_is_refused_and_the_retry_follows_the_standard_sched
         log = service.http.get(job["links"]["deliveries"])
     assert "STRONGMATCH_WEBHOOK_ALLOW" in log["items"][0]["error"]
     assert (log["status"], 5 <= failure["retry_seconds"] <= 5.5, receiver.calls) == ("pending", True, [])
+
+
+@pytest.mark.parametrize("include", [[], ["result"], ["trace"]])
+def test_an_event_carries_only_what_was_asked_for(service, receiver, include):
+    job = service.submit(PAPER_COHORT, webhook={"url": receiver.url, "include": include})
+    data = receiver.wait_for(job["id"])["data"]
+    assert [part for part in ("result", "trace") if data[part] is not None] == include
+    assert data["job"]["webhook"]["include"] == include
+
+
+@pytest.mark.parametrize("as_batch", [False, True])
+def test_after_a_413_the_event_goes_with_links_only_until_it_is_asked_for_again(service, receiver, as_batch):
+    # With two retries in the schedule, four attempts show that the 413 took none.
+    statuses, hook = [413, 500, 500, 200, 200], {"url": receiver.url}
+    receiver.respond = lambda call: statuses[len(receiver.calls) - 1]
+    jobs = [{"cohort": PAPER_COHORT}]
+    record = service.http.submit_batch(jobs, webhook=hook) if as_batch else service.submit(**jobs[0], webhook=hook)
+    assert settled_log(service, record)["status"] == "delivered"
+    service.http.post(record["links"]["deliveries"])
+    short = [attempt["links_only"] for attempt in settled_log(service, record)["items"]]
+    events = [call.event["data"] for call in receiver.calls]
+    bulk = [data["batch"]["job_ids"] if as_batch else data["result"] or data["trace"] for data in events]
+    assert short == [part is None for part in bulk] == [False, True, True, True, False]
+
+
+def test_a_413_to_links_alone_is_an_ordinary_failure(service, receiver):
+    receiver.respond = lambda call: 413
+    log = settled_log(service, service.submit(PAPER_COHORT, webhook={"url": receiver.url}))
+    assert (log["status"], len(log["items"])) == ("failed", 4)
+
+
+def test_a_retry_waits_as_long_as_the_receiver_asks(service):
+    with server([b"HTTP/1.1 429 Later\r\nRetry-After: 600\r\n\r\n"], until=b"}}") as (port, _):
+        job = service.submit(PAPER_COHORT, webhook={"url": f"http://127.0.0.1:{port}/"})
+        failure, *_ = eventually(lambda: service.events("webhook failed", job=job["id"]))
+    assert 600 <= failure["retry_seconds"] <= 660
+
+
+def test_one_key_s_hanging_calls_delay_no_other_key_s(tmp_path):
+    """They fill the courier, and the very host and URL that the other key uses."""
+    released = threading.Event()
+    with serve(tmp_path, webhook_timeout_seconds=300) as service, ExitStack() as stack:
+        greedy, other = (create_key(service.data_dir) for _ in range(2))
+        # A call that does not verify is answered at once.
+        hanging = [Receiver(greedy["webhook_secret"], lambda call: released.wait() and 200) for _ in range(4)]
+        urls = [f"{stack.enter_context(receiver).url}/{path}" for receiver in hanging for path in "abc"]
+        stack.callback(released.set)
+        service.http.key = greedy["key"]
+        service.http.submit_batch([{"cohort": contest("a"), "webhook": {"url": url}} for url in urls * 9])
+        eventually(lambda: sum(len(receiver.calls) for receiver in hanging) == 96)
+        service.http.key = other["key"]
+        job = service.submit(PAPER_COHORT, webhook={"url": urls[0]})
+        eventually(lambda: service.http.get(job["links"]["deliveries"])["items"], 20)

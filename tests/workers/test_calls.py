@@ -8,6 +8,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager, suppress
+from email.utils import formatdate
 from ipaddress import ip_network
 
 import pytest
@@ -20,7 +21,7 @@ OK = b"HTTP/1.1 200 OK\r\n"
 
 
 @contextmanager
-def server(chunks, pause=0, tls=None):
+def server(chunks, pause=0, tls=None, until=b"{}"):
     """Answers one call with `chunks`. Yields its port, and a list that gets what it has read."""
     heard = []
 
@@ -28,7 +29,7 @@ def server(chunks, pause=0, tls=None):
         with suppress(OSError), listener.accept()[0] as plain:
             caller = tls.wrap_socket(plain, server_side=True) if tls else plain
             request = b""
-            while not request.endswith(b"{}") and (more := caller.recv(65536)):
+            while not request.endswith(until) and (more := caller.recv(65536)):
                 request += more
             heard.append(request)
             for chunk in chunks:
@@ -100,3 +101,18 @@ def test_tls_checks_the_certificate_and_its_name(tmp_path, monkeypatch):
     monkeypatch.setattr(calls, "_tls", lambda: ssl.create_default_context(cafile=certificate))
     assert secure_call() == Reply(200)
     assert "certificate" in secure_call(host="another.example").error
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [("120", 120), (3600, 3600), (-3600, 0), ("soon", 0), ("-1", 0), ("nan", 0), ("1 Jan 99999999999 00:00:00", 0)],
+)
+def test_retry_after_is_seconds_or_a_date(header, seconds):
+    header = formatdate(time.time() + header, usegmt=True) if isinstance(header, int) else header
+    with server([f"HTTP/1.1 503 Busy\r\nRetry-After: {header}\r\n\r\n".encode()]) as (port, _):
+        assert call(port).retry_after == pytest.approx(seconds, abs=30 if seconds else 0)
+
+
+def test_a_refusal_is_heard_from_a_receiver_that_hangs_up_without_reading():
+    with server([b"HTTP/1.1 413 Too large\r\n\r\n"], until=b"") as (port, _):
+        assert post(f"http://127.0.0.1:{port}/", {}, b" " * 20_000_000, LOOPBACK, 30).status == 413
