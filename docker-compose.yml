@@ -25,6 +25,7 @@ x-part: &part
 services:
   store:
     image: redis:7
+    entrypoint: [sh, /etc/redis/check-data.sh, docker-entrypoint.sh]
     command:
       - redis-server
       - /etc/redis/redis.conf
@@ -36,6 +37,7 @@ services:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}
     volumes:
       - ./deploy/redis.conf:/etc/redis/redis.conf:ro
+      - ./deploy/check-data.sh:/etc/redis/check-data.sh:ro
       - store:/data
     restart: unless-stopped
     healthcheck:

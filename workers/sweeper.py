@@ -9,7 +9,7 @@ from collections.abc import Callable
 from services import logs
 from services.jobs.claims import Claims
 from services.jobs.connection import STORE_ERRORS, Connection, cause_of
-from services.jobs.erasure import Erasures
+from services.jobs.erasure import Disk, Erasures, RewriteError
 from services.jobs.upkeep import Upkeep
 from services.settings import Settings
 
@@ -24,7 +24,7 @@ class Sweeper:
         self._settings = settings
         self._claims = Claims(connection, settings.lease_seconds)
         self._upkeep = Upkeep(connection)
-        self._erasures = Erasures(connection, settings.compact_seconds)
+        self._erasures = Erasures(connection)
         self._nudge = nudge
         self._reachable_since: float | None = time.monotonic()
 
@@ -38,7 +38,7 @@ class Sweeper:
             if time.monotonic() - self._reachable_since >= _GRACE_SECONDS:
                 self._reclaim()
             self._nudge()
-            self._erasures.tend()
+            self._clean_disk()
         except STORE_ERRORS as error:
             if self._reachable_since is not None:
                 logs.warning("the store is unavailable", cause=cause_of(error))
@@ -47,6 +47,13 @@ class Sweeper:
     def _reclaim(self) -> None:
         for job_id, status in self._claims.reclaim(self._settings.max_attempts).items():
             logs.warning("lease ran out", job=job_id, status=status)
+
+    def _clean_disk(self) -> None:
+        try:
+            if self._erasures.tend(self._settings.compact_seconds) is Disk.JUST_CLEANED:
+                logs.info("erased jobs have left the store's files")
+        except RewriteError as error:
+            logs.warning("erased jobs are still in the store's files", cause=str(error))
 
     def _expire(self) -> None:
         settings = self._settings

@@ -22,7 +22,9 @@ _MODULE_OF_COMMAND = {
     "serve": "service_commands",
     "api": "service_commands",
     "worker": "service_commands",
-    "keys": "service_commands",
+    "keys": "key_commands",
+    "jobs": "job_commands",
+    "recover": "service_commands",
 }
 
 

@@ -5,58 +5,73 @@ erasure is off the disk only once this very server has been seen to finish a rew
 that is refused, fails or dies with its server is made again, and a server that takes over makes its own.
 """
 
-from typing import Any
+import time
+from enum import Enum, auto
 
 import redis
 
-from services import logs
 from services.jobs.connection import Connection, cause_of, milliseconds
-from services.jobs.records import Hash, as_hash
+from services.jobs.records import as_hash
 
-_STILL_ON_DISK = "erased jobs are still in the store's files"
+_LOOK_EVERY_SECONDS = 0.1
+
+
+class RewriteError(RuntimeError):
+    """Erased jobs are still in the store's files. The message says why."""
+
+
+class Disk(Enum):
+    CLEAN = auto()
+    JUST_CLEANED = auto()
+    NOT_YET_CLEAN = auto()
 
 
 class Erasures:
-    def __init__(self, connection: Connection, pause_seconds: float) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._pause = max(1, milliseconds(pause_seconds))
 
-    def tend(self) -> None:
+    def tend(self, pause_seconds: float | None) -> Disk:
         """See how the last rewrite ended, or start one if it is needed and none was tried within the pause."""
         _, erased, stored = self._connection.step("erasures")
-        if not erased:
-            return
         # A server that withholds INFO is taken to keep such a file, and to finish each rewrite that it accepts.
-        files = self._connection.info("persistence")
-        if (
-            not files.get("aof_enabled", 1)
-            or files.get("aof_rewrite_in_progress")
-            or files.get("aof_rewrite_scheduled")
-        ):
-            return
-        server = str(self._connection.info("server").get("run_id", ""))
-        last = as_hash(stored)
+        files = self._connection.info("persistence") if erased else {}
+        if not erased or not files.get("aof_enabled", 1):
+            return Disk.CLEAN
+        if files.get("aof_rewrite_in_progress") or files.get("aof_rewrite_scheduled"):
+            return Disk.NOT_YET_CLEAN
+        server, last = str(self._connection.info("server").get("run_id", "")), as_hash(stored)
         state = last["state"] if last.get("server") == server else None
+        if state == "done" and int(last["covers"]) >= erased:
+            return Disk.CLEAN
         if state == "running":
-            self._settle(last, files)
-        elif state != "done" or int(last["covers"]) < erased:
+            succeeded = files.get("aof_last_bgrewrite_status", "ok") == "ok"
+            if self._settle(last["covers"], succeeded) and int(last["covers"]) >= erased:
+                return Disk.JUST_CLEANED
+        elif pause_seconds is None or self._begin_pause(server, pause_seconds):
             self._start(server, erased)
+        return Disk.NOT_YET_CLEAN
+
+    def finish(self) -> None:
+        """Rewrite the files now if that is needed, and wait for it."""
+        while self.tend(None) is Disk.NOT_YET_CLEAN:
+            time.sleep(_LOOK_EVERY_SECONDS)
+
+    def _begin_pause(self, server: str, seconds: float) -> bool:
+        verdict: str = self._connection.step("begin_pause", server=server, pause=max(1, milliseconds(seconds)))[0]
+        return verdict == "begun"
 
     def _start(self, server: str, erased: int) -> None:
-        if self._connection.step("begin_pause", server=server, pause=self._pause)[0] != "begun":
-            return
         try:
             self._connection.redis.bgrewriteaof()
         except redis.ResponseError as error:
-            logs.warning(_STILL_ON_DISK, cause=cause_of(error))
+            if "already in progress" not in str(error):
+                raise RewriteError(f"The store refused to rewrite them: {cause_of(error)}") from None
         else:
             self._connection.step("rewrite_started", server=server, covers=erased)
 
-    def _settle(self, last: Hash, files: dict[str, Any]) -> None:
-        state = "done" if files.get("aof_last_bgrewrite_status", "ok") == "ok" else "failed"
-        if self._connection.step("rewrite_ended", covers=last["covers"], state=state)[0] != "noted":
-            return
-        if state == "done":
-            logs.info("erased jobs have left the store's files")
-        else:
-            logs.warning(_STILL_ON_DISK, cause="The rewrite failed. The store's own log says why.")
+    def _settle(self, covers: str, succeeded: bool) -> bool:
+        """False if another sweeper came first."""
+        verdict: str = self._connection.step("rewrite_ended", covers=covers, state="done" if succeeded else "failed")[0]
+        if verdict == "noted" and not succeeded:
+            raise RewriteError("The rewrite failed. The store's own log says why.")
+        return verdict == "noted"

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -19,6 +20,8 @@ from solver_core import Options
 _FULL_AT = 0.8
 _ANSWER_BYTES_A_PAIR = 32
 _ANSWER_BYTES = 1000
+
+_LONG_PAGE = 500
 
 _FIRST_OPTIONS = ("stability", "fallback", "unranked", "seed", "time_limit", "search_seconds")
 
@@ -141,12 +144,25 @@ class Store:
         )
         return [kind.from_hash(as_hash(record)) for record in records], cursor or None
 
+    def every(self, kind: type[R], owner: str, status: str | None = None) -> Iterator[R]:
+        """All of an owner's records, newest first. They may be deleted as they come."""
+        records, before = self.page(kind, owner, _LONG_PAGE, status=status)
+        yield from records
+        while before:
+            records, before = self.page(kind, owner, _LONG_PAGE, before, status)
+            yield from records
+
     def cancel(self, kind: type[R], record_id: str, owner: str) -> R:
         """Cancel whatever has not ended, and return the record as it then stands."""
         return kind.from_hash(as_hash(owned_step(self._connection, "cancel", kind, record_id, owner)[0]))
 
-    def delete(self, kind: type[Record], record_id: str, owner: str) -> None:
-        owned_step(self._connection, "delete", kind, record_id, owner)
+    def cancel_counting(self, kind: type[Record], record_id: str, owner: str) -> int:
+        """Like `cancel`, but returns how many jobs it stopped."""
+        return int(owned_step(self._connection, "cancel", kind, record_id, owner)[1])
+
+    def delete(self, kind: type[Record], record_id: str, owner: str) -> int:
+        """Returns how many jobs it erased."""
+        return int(owned_step(self._connection, "delete", kind, record_id, owner)[0])
 
     def cohort(self, job: Job) -> StoredCohort:
         return StoredCohort.unpack(self._data(job, ["cohort"])[0])

@@ -5,7 +5,6 @@ Only what a container would map is replaced: the store's host name, ports and pa
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -16,7 +15,7 @@ import redis
 import yaml
 
 from tests.e2e.cohorts import PAPER_COHORT
-from tests.e2e.harness import PATIENCE, Http, Process, Receiver, Service, environment, eventually, free_port
+from tests.e2e.harness import PATIENCE, Http, Process, Receiver, Service, environment, eventually, free_port, require
 from tests.e2e.promise import assert_kept, half_done_batch
 
 ROOT = Path(__file__).parents[2]
@@ -31,8 +30,13 @@ def compose_file():
 class Container:
     def __init__(self, name, folder, ports):
         self._described, self.folder = compose_file()["services"][name], folder
-        self._mapped = {"@store:": "@127.0.0.1:", "/etc/redis/redis.conf": str(ROOT / "deploy" / "redis.conf"), **ports}
-        self.command = self._map(self._described["command"])
+        self._mapped = {
+            "@store:": "@127.0.0.1:",
+            "docker-entrypoint.sh": "env",
+            "/etc/redis": str(ROOT / "deploy"),
+            **ports,
+        }
+        self.command = self._map([*self._described.get("entrypoint", []), *self._described["command"]])
         variables = self._described["environment"]
         self.env = environment(webhook_secret="", solver_slots=1) | DOT_ENV
         self.env |= dict(zip(variables, self._map(variables.values()), strict=True))
@@ -53,8 +57,7 @@ class Container:
 
 
 def test_two_apis_and_two_workers_from_a_first_start(tmp_path):
-    if not shutil.which("redis-server"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("redis-server is not installed")
+    require("redis-server")
     port = str(free_port())
     store, first_key, worker = (Container(name, tmp_path, {"6379": port}) for name in ("store", "first-key", "worker"))
     with ExitStack() as running:
@@ -100,6 +103,24 @@ def test_two_apis_and_two_workers_from_a_first_start(tmp_path):
         assert apis[0].wait(apis[1].submit(PAPER_COHORT))["outcome"] == "found"
     logs = "".join(path.read_text() for path in tmp_path.glob("*.log"))
     assert [text for text in (DOT_ENV["REDIS_PASSWORD"], key, secret) if text in logs] == []
+
+
+@pytest.mark.parametrize("damage", ["cut in half", "no manifest"])
+def test_the_store_does_not_start_on_damaged_data(tmp_path, damage):
+    require("redis-server")
+    store = Container("store", tmp_path, {})
+    local = ["--port", "0", "--unixsocket", "s"]
+    (tmp_path / "temp-rewriteaof-1.aof").touch()
+    with store.start("whole", extra=local) as process:
+        process.await_output("(?i)ready to accept connections")
+        redis.Redis(unix_socket_path=str(tmp_path / "s"), password=DOT_ENV["REDIS_PASSWORD"]).set("job", "x" * 1000)
+    assert list(tmp_path.glob("temp-*")) == []
+    if damage == "cut in half":
+        os.truncate(tmp_path / "appendonlydir/appendonly.aof.1.incr.aof", 500)
+    else:
+        (tmp_path / "appendonlydir/appendonly.aof.manifest").unlink()
+    with store.start("damaged", extra=local) as process:
+        assert process.popen.wait(20) == 1
 
 
 def test_the_image_is_not_root_s_and_is_built_from_files_that_exist():

@@ -3,14 +3,7 @@
 import json
 
 from tests.e2e.cohorts import PAPER_COHORT
-from tests.e2e.harness import Http, Receiver, create_key, eventually, serve, strongmatch
-
-
-def on_disk(data_dir):
-    try:
-        return b"".join(path.read_bytes() for path in data_dir.rglob("*") if path.is_file())
-    except FileNotFoundError:  # The store replaced a file meanwhile.
-        return on_disk(data_dir)
+from tests.e2e.harness import Http, Receiver, create_key, eventually, on_disk, serve, strongmatch
 
 
 def test_keys_are_made_before_or_while_it_runs_and_revoked_at_once(tmp_path):

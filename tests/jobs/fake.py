@@ -14,8 +14,8 @@ OWNER = "owner"
 HOOK = "https://receiver.example/hook"
 
 
-def new_job(name="cohort", **extras):
-    size = {"students": 0, "projects": 0, "lecturers": 0, "pairs": 0}
+def new_job(name="cohort", pairs=0, **extras):
+    size = {"students": 0, "projects": 0, "lecturers": 0, "pairs": pairs}
     return NewJob(StoredCohort({"name": name}).pack(), name, size, {"time_limit": 300}, **extras)
 
 
@@ -31,20 +31,20 @@ def entries(count):
     ]
 
 
-class FakeStore:
-    def __init__(self):
-        self.server = fakeredis.FakeServer()
-        self.redis = fakeredis.FakeRedis(server=self.server, protocol=2)
-        self.connection = Connection(self.redis)
+class Parts:
+    """The store's classes on one connection. `redis` is the test's own way in."""
+
+    def __init__(self, connection, redis):
+        self.connection, self.redis = connection, redis
         self.store, self.claims = Store(self.connection), Claims(self.connection, 60)
         self.outbox, self.upkeep = Outbox(self.connection), Upkeep(self.connection)
 
     def submit(self, name="cohort", *, owner=OWNER, key=None, limit=1000, **extras):
         return self.store.submit_job(new_job(name, **extras), Submitter(owner, "http://localhost", limit, key))[0]
 
-    def submit_batch(self, count, *, key=None, limit=1000, **extras):
+    def submit_batch(self, count, *, owner=OWNER, key=None, limit=1000, **extras):
         batch = NewBatch([new_job(f"cohort {i}") for i in range(count)], **extras)
-        return self.store.submit_batch(batch, Submitter(OWNER, "http://localhost", limit, key))[0]
+        return self.store.submit_batch(batch, Submitter(owner, "http://localhost", limit, key))[0]
 
     def get(self, record):
         return self.store.get(type(record), record.id, record.owner)
@@ -71,3 +71,10 @@ class FakeStore:
             b"zset": lambda key: dict(self.redis.zrange(key, 0, -1, withscores=True)),
         }
         return {key.decode(): read[self.redis.type(key)](key) for key in sorted(self.redis.keys())}
+
+
+class FakeStore(Parts):
+    def __init__(self):
+        self.server = fakeredis.FakeServer()
+        redis = fakeredis.FakeRedis(server=self.server, protocol=2)
+        super().__init__(Connection(redis), redis)

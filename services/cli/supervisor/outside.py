@@ -39,13 +39,13 @@ def why_unavailable(connection: Connection) -> str | None:
     try:
         connection.check()
     except redis.RedisError as error:
-        if refusal := _lasting_fault(error):
+        if refusal := _lasting_fault(error, connection.redis.connection_pool.connection_class is redis.SSLConnection):
             raise SettingsError(refusal) from None
         return cause_of(error)
     return None
 
 
-def _lasting_fault(error: redis.RedisError) -> str | None:
+def _lasting_fault(error: redis.RedisError, over_tls: bool) -> str | None:
     words, cause = str(error), error.__cause__ or error.__context__
     if isinstance(error, redis.AuthenticationError):
         return f"The store refused the password in {_URL}."
@@ -61,6 +61,8 @@ def _lasting_fault(error: redis.RedisError) -> str | None:
             f"The store's certificate was refused: {cause.verify_message.rstrip('.')}. "
             f"For an authority of your own, add ?ssl_ca_certs=PATH to {_URL}."
         )
+    if isinstance(cause, FileNotFoundError | PermissionError) and over_tls:
+        return f"A certificate or key that {_URL} names could not be read: {cause.strerror}."
     if "DB index" in words or "SELECT is not allowed" in words:
         return f"The store has no database with the number in {_URL}: {words}."
     return None

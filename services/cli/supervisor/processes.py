@@ -28,6 +28,8 @@ Process = subprocess.Popen[bytes]
 class Part:
     name: str
     spawn: Callable[[], Process]
+    # Called again and again while the part runs, and a last time before it is stopped.
+    watch: Callable[[], None] = lambda: None
     process: Process | None = None
     started: float = 0.0
     restart_at: float = 0.0
@@ -54,6 +56,10 @@ def python_part(name: str, module: Sequence[str], environment: Mapping[str, str]
     return Part(name, spawn)
 
 
+def _see_above() -> str:
+    return "The log above says why."
+
+
 class StopRequestedError(Exception):
     """A signal came while the parts were still starting."""
 
@@ -73,27 +79,30 @@ class Supervisor:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
         for stage in reversed(self._stages):
+            for part in stage:
+                if part.process:
+                    part.watch()
             stop([part.process for part in stage if part.process])
         return kind is StopRequestedError
 
     def _on_signal(self, *_: object) -> None:
         self._stop_signals += 1
 
-    def start(self, parts: Sequence[Part], is_ready: Callable[[], bool], hint: str = "The log above says why.") -> None:
+    def start(self, parts: Sequence[Part], is_ready: Callable[[], bool], hint: Callable[[], str] = _see_above) -> None:
         """Start a stage and wait until it is ready. A part that exits by itself before then ends the start."""
         self._stages.append(parts)
         deadline = time.monotonic() + _START_SECONDS
         while True:
             for part in parts:
                 if part.process and (part.process.poll() or 0) > 0 and not self._stop_signals:
-                    raise SettingsError(f"The {part.name} could not start. {hint}")
+                    raise SettingsError(f"The {part.name} could not start. {hint()}")
             self._tend()
             if self._stop_signals:
                 raise StopRequestedError
             if is_ready():
                 return
             if time.monotonic() > deadline:
-                raise SettingsError(f"The service was not ready after {_START_SECONDS:g} seconds. {hint}")
+                raise SettingsError(f"The service was not ready after {_START_SECONDS:g} seconds. {hint()}")
 
     def run(self) -> None:
         """Keep every part running until a signal says to stop."""
@@ -112,6 +121,8 @@ class Supervisor:
             if part.process is None and now >= part.restart_at:
                 part.process, part.started = part.spawn(), now
                 logs.info("part started", name=part.name, child=part.process.pid)
+            if part.process:
+                part.watch()
         time.sleep(_TICK_SECONDS)
 
 

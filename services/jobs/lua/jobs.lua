@@ -219,18 +219,21 @@ end
 -- Cancelling takes the token away, so the worker stops at its next renewal and can no longer finish.
 local function cancel_job(id)
   local job = read(job_key(id))
-  if is_open(job) then
+  local was_open = is_open(job)
+  if was_open then
     end_job(job, 'cancelled')
   end
-  return job
+  return job, was_open
 end
 
 function steps.cancel(args)
   if not owns(args) then
     return {'missing'}
   end
+  local stopped = 0
   for _, id in ipairs(jobs_of(args.subject)) do
-    cancel_job(id)
+    local _, was_open = cancel_job(id)
+    stopped = stopped + (was_open and 1 or 0)
   end
-  return {'found', call('HGETALL', PREFIX .. args.subject)}
+  return {'found', call('HGETALL', PREFIX .. args.subject), stopped}
 end

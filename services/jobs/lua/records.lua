@@ -82,8 +82,9 @@ function steps.delete(args)
   if not owns(args) then
     return {'missing'}
   end
+  local jobs = #jobs_of(args.subject)
   erase(args.subject)
-  return {'deleted'}
+  return {'deleted', jobs}
 end
 
 local function owes_webhook(subject)

@@ -1,0 +1,144 @@
+"""The operator's commands for any key's jobs. What they need is imported when they run, so `--help` stays quick."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from services.cli.exits import printable
+from services.cli.key_commands import find_key
+from services.cli.store_options import data_dir_option, json_option, open_store, remember_data_dir
+
+if TYPE_CHECKING:
+    from services.jobs.connection import Connection
+    from services.jobs.records import Batch, Job
+    from services.jobs.store import Store
+
+_STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
+
+_ids_argument = click.argument("ids", metavar="[ID]...", nargs=-1)
+_all_option = click.option("--all", "everything", is_flag=True, help="Every job and batch of the key.")
+
+
+@click.group()
+@data_dir_option
+def jobs(data_dir: Path | None) -> None:
+    """List, cancel and erase the jobs of any key. The service may be running or not.
+
+    KEY is a key's id or name, or `local` for the jobs that were submitted before there was a key.
+    """
+    remember_data_dir(data_dir)
+
+
+def _owner(connection: "Connection", key: str) -> str:
+    from services.jobs.keys import LOCAL_OWNER, Keys
+
+    return key if key == LOCAL_OWNER else find_key(Keys(connection), key).id
+
+
+def _describe(job: "Job") -> dict[str, Any]:
+    from services.jobs.documents import timestamp
+
+    times = {"created_at": timestamp(job.created_at), "finished_at": timestamp(job.finished_at)}
+    place = {"id": job.id, "key": job.owner, "batch": job.batch}
+    return {**place, "name": job.name, "status": job.status, "size": job.size, **times}
+
+
+@jobs.command("list")
+@click.argument("key", required=False)
+@click.option("--status", type=click.Choice(_STATUSES), help="Only the jobs with this status.")
+@data_dir_option
+@json_option
+def list_jobs(key: str | None, status: str | None, data_dir: Path | None, as_json: bool) -> None:
+    """List the jobs of KEY, or of every key, newest first."""
+    from services.jobs.keys import LOCAL_OWNER, Keys
+    from services.jobs.records import Job
+    from services.jobs.store import Store
+
+    with open_store(data_dir) as (connection, _):
+        owners = [_owner(connection, key)] if key else [LOCAL_OWNER, *(key.id for key in Keys(connection).all())]
+        found = [job for owner in owners for job in Store(connection).every(Job, owner, status)]
+    described = [_describe(job) for job in sorted(found, key=lambda job: -job.created_at)]
+    if as_json:
+        click.echo(json.dumps(described))
+    elif not described:
+        click.echo("There are no such jobs.")
+    else:
+        for job in described:
+            name, students = printable(job["name"] or "").replace("\n", " "), job["size"]["students"]
+            start = f"{job['id']}  key {job['key']}  created {job['created_at']}  {job['status']:9}"
+            click.echo(f"{start}  {students:7,} students  {name}".rstrip())
+
+
+def _chosen(store: "Store", owner: str, ids: Sequence[str]) -> Iterator["Job | Batch"]:
+    """The records with these ids, all found before the first is given. With no ids, all that the key has."""
+    from services.jobs.records import Batch, Job
+    from services.jobs.store import NotFoundError
+
+    def find(record_id: str) -> Job | Batch:
+        with suppress(NotFoundError):
+            return store.get(Job, record_id, owner)
+        with suppress(NotFoundError):
+            return store.get(Batch, record_id, owner)
+        raise click.ClickException(f"That key has no job or batch {printable(record_id)}, so nothing was changed.")
+
+    if ids:
+        yield from [find(record_id) for record_id in ids]
+    else:
+        yield from store.every(Batch, owner)
+        yield from store.every(Job, owner)
+
+
+def _require_one_of(ids: Sequence[str], everything: bool) -> None:
+    if bool(ids) == everything:
+        raise click.UsageError("Give either the ids of jobs or batches, or --all.")
+
+
+def _jobs(count: int) -> str:
+    return f"{count:,} job{'' if count == 1 else 's'}"
+
+
+@jobs.command()
+@click.argument("key")
+@_ids_argument
+@_all_option
+@data_dir_option
+def cancel(key: str, ids: tuple[str, ...], everything: bool, data_dir: Path | None) -> None:
+    """Cancel jobs or batches of KEY. Those that have ended are left as they are."""
+    from services.jobs.store import NotFoundError, Store
+
+    _require_one_of(ids, everything)
+    count = 0
+    with open_store(data_dir) as (connection, _):
+        store, owner = Store(connection), _owner(connection, key)
+        for record in _chosen(store, owner, ids):
+            with suppress(NotFoundError):
+                count += 0 if record.has_ended else store.cancel_counting(type(record), record.id, owner)
+    click.echo(f"Cancelled {_jobs(count)}.")
+
+
+@jobs.command()
+@click.argument("key")
+@_ids_argument
+@_all_option
+@data_dir_option
+def erase(key: str, ids: tuple[str, ...], everything: bool, data_dir: Path | None) -> None:
+    """Erase jobs or batches of KEY with all their data, stopping them if need be."""
+    from services.jobs.erasure import Erasures, RewriteError
+    from services.jobs.store import NotFoundError, Store
+
+    _require_one_of(ids, everything)
+    count = 0
+    with open_store(data_dir) as (connection, _):
+        store, owner = Store(connection), _owner(connection, key)
+        for record in _chosen(store, owner, ids):
+            with suppress(NotFoundError):
+                count += store.delete(type(record), record.id, owner)
+        click.echo(f"Erased {_jobs(count)}.")
+        try:
+            Erasures(connection).finish()
+        except RewriteError as error:
+            raise click.ClickException(f"They are still in the store's files. {error}") from None

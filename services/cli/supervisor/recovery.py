@@ -1,0 +1,190 @@
+"""`strongmatch recover`: makes a damaged data directory usable again, beside a copy of it as it was.
+
+Each step is one transaction in the store's files. So the files, cut after any whole transaction, are the store as it
+stood at that moment, and recovery is a return to the last moment before the damage.
+"""
+
+import os
+import shutil
+import tempfile
+import time
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from services.cli.supervisor.datafiles import FOLDER, LEDGER, LOG, MANIFEST, File, Ledger, listed, present
+from services.cli.supervisor.embedded import DamagedStoreError, EmbeddedStore
+from services.jobs.connection import PREFIX, Connection
+from services.jobs.keys import LOCAL_OWNER, Keys
+from services.jobs.records import Job, unpack
+from services.jobs.store import Store
+from services.settings import Settings, SettingsError
+
+_EMPTY_BASE = File.named("appendonly.aof.1.base.aof")
+_LONGEST_HEADER = 32
+
+
+@dataclass(frozen=True)
+class Recovery:
+    damage: str
+    copy: Path
+    jobs: int
+    # When the newest of those jobs was submitted.
+    newest: int | None
+    # Those whose cohort or answer could not be unpacked, and which were therefore erased.
+    spoilt_jobs: list[str]
+    keys: int
+    # Whether the ledger had the keys, so that they are all as they were.
+    keys_are_sure: bool
+
+
+def recover(directory: Path, settings: Settings) -> Recovery | None:
+    """None if there is no damage, and then nothing is changed."""
+    with EmbeddedStore(directory, settings) as store:
+        if not store.take_over():
+            raise SettingsError(f"A `strongmatch serve` is using {store.directory}. Stop it first.")
+        try:
+            with store.visit():
+                return None
+        except DamagedStoreError as error:
+            damage = error.damage
+        ledger, copy = Ledger.read(store.directory), _keep_copy(store.directory)
+        for files in _less_and_less(ledger):
+            _install(ledger, files)
+            try:
+                with store.visit() as connection:
+                    return _take_stock(connection, ledger, damage, copy)
+            except DamagedStoreError:
+                continue
+        raise SettingsError(f"The store does not start even when empty. {store.hint()}")
+
+
+def _keep_copy(directory: Path) -> Path:
+    copy = Path(tempfile.mkdtemp(prefix=time.strftime("damaged-%Y%m%d-%H%M%S-", time.gmtime()), dir=directory))
+    try:
+        for name in (FOLDER, LEDGER, LOG):
+            if (directory / name).exists():
+                (shutil.copytree if name == FOLDER else shutil.copy2)(directory / name, copy / name)
+        for path in [*copy.rglob("*"), copy]:
+            _sync(path)
+    except OSError as error:
+        shutil.rmtree(copy)
+        raise SettingsError(f"The damaged files could not be copied, so nothing was changed: {error}") from None
+    return copy
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _less_and_less(ledger: Ledger) -> Iterator[list[File]]:
+    """The files to try to start on: all up to the damage, then ever fewer, and at last none."""
+    files = list(_cut_at_damage(ledger))
+    return (files[:count] for count in range(len(files), -1, -1))
+
+
+def _cut_at_damage(ledger: Ledger) -> Iterator[File]:
+    """The base, and the files of writes that follow it without a gap. The one that is damaged is cut, and is last."""
+    folder, found = ledger.directory / FOLDER, present(ledger.directory)
+    known = listed(ledger.directory) or [File.named(name) for name in ledger.files]
+    bases = [file for file in found if file.is_base]
+    if bases and not (known and known[0] in bases):
+        known = bases[-1:]
+    if not known or (known[0].number > 1 and not bases):
+        return
+    # The first base is always empty, so it can be made again whatever has become of it.
+    yield _EMPTY_BASE if known[0].number == 1 else known[0]
+    writes = {file.number: file for file in found if not file.is_base}
+    number = min((file.number for file in known[1:]), default=min(writes, default=0))
+    while file := writes.get(number):
+        path = folder / file.name
+        size, whole = path.stat().st_size, _whole_transactions(path)
+        os.truncate(path, whole)
+        yield file
+        if whole < max(size, ledger.files.get(file.name, (0, 0))[0]):
+            return
+        number += 1
+
+
+def _whole_transactions(path: Path) -> int:
+    """The length of the start of a file that is whole commands, with no transaction left open."""
+    whole, is_open = 0, False
+    with path.open("rb") as file:
+        while name := _read_command(file):
+            is_open = name == b"MULTI" or (is_open and name != b"EXEC")
+            if not is_open:
+                whole = file.tell()
+    return whole
+
+
+def _read_command(file: BinaryIO) -> bytes | None:
+    """Pass over one command of Redis's protocol, and return its name. None if it is not whole."""
+
+    def count(mark: bytes) -> int | None:
+        line = file.readline(_LONGEST_HEADER)
+        is_count = line.startswith(mark) and line.endswith(b"\r\n") and line[1:-2].isdigit() and len(line) < 16
+        return int(line[1:-2]) if is_count else None
+
+    name = None
+    for place in range(count(b"*") or 0):
+        length = count(b"$")
+        if length is None:
+            return None
+        if place == 0:
+            name = file.read(min(length, _LONGEST_HEADER)).upper()
+        else:
+            file.seek(length, os.SEEK_CUR)
+        if file.read(2) != b"\r\n":
+            return None
+    return name if name and name.isalpha() else None
+
+
+def _install(ledger: Ledger, files: list[File]) -> None:
+    """Make these the store's only files."""
+    folder = ledger.directory / FOLDER
+    folder.mkdir(mode=0o700, exist_ok=True)
+    files = files or [_EMPTY_BASE]
+    for file in set(present(ledger.directory)) - set(files):
+        (folder / file.name).unlink()
+    if _EMPTY_BASE in files:
+        (folder / _EMPTY_BASE.name).write_bytes(b"")
+    (folder / MANIFEST).write_text("".join(file.manifest_line() for file in files))
+    for path in [*folder.iterdir(), folder]:
+        _sync(path)
+    if ledger.keys is not None:
+        Ledger(ledger.directory, keys=ledger.keys).write()
+
+
+def _take_stock(connection: Connection, ledger: Ledger, damage: str, copy: Path) -> Recovery:
+    keys, store = Keys(connection), Store(connection)
+    for key in ledger.keys or []:
+        # The ledger is a moment behind the files, so a revocation in either stands.
+        if key.revoked_at or not keys.get(key.id):
+            keys.save(key)
+    times, spoilt = [], []
+    for owner in (LOCAL_OWNER, *(key.id for key in keys.all())):
+        for job in store.every(Job, owner):
+            if _unpacks(connection, job):
+                times.append(job.created_at)
+            else:
+                store.delete(Job, job.id, owner)
+                spoilt.append(job.id)
+    return Recovery(
+        damage, copy, len(times), max(times, default=None), spoilt, len(keys.all()), ledger.keys is not None
+    )
+
+
+def _unpacks(connection: Connection, job: Job) -> bool:
+    """Packed data has a checksum of its own."""
+    try:
+        for _, packed in connection.redis.hscan_iter(f"{PREFIX}{job.subject}:data"):
+            unpack(packed)
+    except zlib.error:
+        return False
+    return True
