@@ -29,7 +29,7 @@ _MESSAGE = json.dumps(
 
 
 class Nudger:
-    def __init__(self, connection: Connection, _redis_url: str | None = None) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
     def top_up(self) -> bool:

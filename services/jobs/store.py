@@ -201,7 +201,8 @@ def _shared_fields(new: NewJob | NewBatch, submitter: Submitter) -> dict[str, An
         "metadata": new.metadata,
         "webhook_url": new.webhook_url,
         "webhook_include": None if new.webhook_include is None else " ".join(new.webhook_include),
-        "webhook_destination": new.webhook_url and " ".join(destination(new.webhook_url)),
+        "webhook_destination": new.webhook_url
+        and " ".join(f"{submitter.owner}/{name}" for name in destination(new.webhook_url)),
     }
 
 

@@ -8,10 +8,13 @@ import pytest
 from click.testing import CliRunner
 
 from services.cli.main import main
+from solver_core import random_cohort
 from tests.e2e.cohorts import PAPER_COHORT, lasting
 from tests.e2e.harness import Http, Receiver, eventually, on_disk, serve
 
-SEARCH = {"cohort": lasting()["cohort"], "options": {"stability": "weak", "search_seconds": 3600, "time_limit": 3600}}
+# No search proves this cohort's best allocation in minutes.
+TIED = random_cohort(2000, choices=3, student_ties=0.3, lecturer_ties=0.5, seed=1)
+SEARCH = {"cohort": TIED, "options": {"stability": "weak", "search_seconds": 3600, "time_limit": 3600}}
 
 
 @pytest.fixture(scope="module")

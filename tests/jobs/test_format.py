@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,21 @@ def test_its_unfinished_work_is_carried_on(api):
     api.fake.make_due("finished")
     api.fake.upkeep.expire(30, wait_for_webhooks=False)
     assert [key for key in api.fake.dump() if key.startswith((f"{PREFIX}job:", f"{PREFIX}batch:"))] == []
+
+
+def test_the_first_write_upgrades_it_and_a_read_does_not(api):
+    before = api.fake.dump()
+    api.fake.connection.check(), api.fake.upkeep.workers(), api.get("/v1/jobs")
+    assert api.fake.dump() == before
+    api.fake.connection.check_writable()
+    after = api.fake.dump()
+    weights = [int(after[key][b"weight"]) for key in before if re.fullmatch(f"{PREFIX}(job|batch):\\w+", key)]
+    assert (after[PREFIX + "format"], list(after[PREFIX + "usage"].values())) == (b"2", [b"%d" % sum(weights)])
+    for batch in api.get("/v1/batches").json["items"]:
+        api.delete(batch["links"]["self"])
+    for job in api.get("/v1/jobs").json["items"]:
+        api.delete(job["links"]["self"])
+    assert [name for name in ("usage", "turns") if PREFIX + name in api.fake.dump()] == []
 
 
 def test_a_newer_format_is_left_untouched(fake):

@@ -2,7 +2,6 @@ from collections import Counter
 
 from services.jobs.outbox import CALLS_PER_HOST, CALLS_PER_URL
 from services.jobs.records import Job
-from services.jobs.store import destination
 from tests.jobs.fake import HOOK, OWNER
 
 FAILED, DELIVERED = {"delivered": False}, {"delivered": True}
@@ -67,5 +66,5 @@ def test_a_slow_receiver_cannot_take_every_call(fake):
         "crowded.example": CALLS_PER_HOST,
     }
     other = owe(fake, "https://slow.example/other")
-    busy = Counter(name for delivery in first for name in destination(delivery.webhook.url))
+    busy = Counter(lane for delivery in first for lane in delivery.lanes)
     assert [delivery.record.id for delivery in take(fake, busy)] == [other.id]

@@ -2,15 +2,17 @@
 
 import logging
 import time
+from dataclasses import replace
 from unittest.mock import Mock
 
 import pytest
 
 from services import logs
+from services.jobs.claims import Hold
 from services.jobs.records import Job, NewBatch, NewJob, Status, StoredCohort
 from services.jobs.store import Submitter
 from services.settings import Settings
-from solver_core import Cohort, Options, solve
+from solver_core import Cohort, EndSearch, Options, solve
 from tests.e2e.cohorts import PAPER_COHORT
 from tests.e2e.harness import eventually
 from tests.jobs.fake import OWNER, FakeStore
@@ -110,6 +112,29 @@ def test_a_solver_that_hangs_fails_its_job_and_ends_its_slot(fake, monkeypatch):
     job = submit(fake)
     work(fake)
     assert (fake.get(job).status, fake.get(job).error["code"]) == (Status.FAILED, "overran")
+
+
+@pytest.mark.parametrize(("search_seconds", "obeys", "ends"), [(0, True, False), (60, True, True), (60, False, False)])
+def test_a_job_that_must_give_way_ends_its_search_or_is_handed_back(fake, monkeypatch, search_seconds, obeys, ends):
+    def solve_until_stopped(cohort, on_progress, **_):
+        result = solve(cohort)
+        monkeypatch.setattr(fake.claims, "claim", lambda: None)
+        for _ in range(6000):
+            try:
+                on_progress(result.progress)
+            except EndSearch:
+                if obeys:
+                    return result
+                monkeypatch.setattr(lease, "_WIND_UP_SECONDS", 0)
+            time.sleep(0.01)
+        pytest.fail("The solver was never stopped")
+
+    monkeypatch.setattr(runner, "solve", solve_until_stopped)
+    monkeypatch.setattr(fake.claims, "renew", lambda *_: Hold.WANTED)
+    options = Options(search_seconds=search_seconds).to_dict()
+    job = fake.store.submit_job(replace(PAPER_JOB, options=options), SUBMITTER)[0]
+    work(fake)
+    assert (fake.get(job).status, fake.get(job).attempts) == ((Status.SUCCEEDED, 1) if ends else (Status.QUEUED, 0))
 
 
 def test_a_stop_is_seen_in_the_middle_of_unpacking():
