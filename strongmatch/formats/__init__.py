@@ -1,9 +1,11 @@
 """Spreadsheets and text in; CSV and xlsx out.
 
-A file passes through `grids`, `tables` and `assembly` in turn, and a result leaves through `writing`.
+A file becomes `grids` of text. `detection` proposes a `layout` for them, which the user may correct, and `reader`
+follows it to a cohort. Both work on `tables`. A result leaves through `writing`.
 """
 
 from strongmatch.formats.cohorts import read_cohort
+from strongmatch.formats.layout.documents import corrected, read_layout
 from strongmatch.formats.matchings import Allocation, read_matching
 from strongmatch.formats.reading import InputError, Reading, Source
 from strongmatch.formats.writing.results import result_csv, result_xlsx, trace_csv
@@ -14,7 +16,9 @@ __all__ = [
     "InputError",
     "Reading",
     "Source",
+    "corrected",
     "read_cohort",
+    "read_layout",
     "read_matching",
     "result_csv",
     "result_xlsx",

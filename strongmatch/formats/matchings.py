@@ -1,22 +1,25 @@
-"""An allocation to be checked: JSON, a saved result, or a table of students and projects."""
+"""An allocation, to be checked or to stay near to: JSON, a saved result, or a table of students and projects."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 from solver_core import Cohort, Options
-from solver_core.wording import STABLE, counted
-from strongmatch.formats.cells import identifier
-from strongmatch.formats.grids.decoding import looks_like_json, parse_json
+from solver_core.options import STABILITIES
+from solver_core.wording import counted
+from strongmatch.formats.detection.guess import Guess, naming
+from strongmatch.formats.detection.people import propose_identity
+from strongmatch.formats.grids.cells import identifier, is_nothing
+from strongmatch.formats.grids.decoding import parse_json
 from strongmatch.formats.grids.grid import Grid, trimmed
-from strongmatch.formats.grids.sources import OpenedFile
-from strongmatch.formats.headings import Meaning
+from strongmatch.formats.reader.cohort import report
+from strongmatch.formats.reader.identities import refer
+from strongmatch.formats.reader.values import read_names
 from strongmatch.formats.reading import MAX_UNPACKED_BYTES, Log, Origin, Source, quoted
-from strongmatch.formats.tables.header_rows import headed_table
-from strongmatch.formats.tables.identities import Identities, naming, read_cell
+from strongmatch.formats.sources import OpenedFile
 from strongmatch.formats.tables.lists import CellReader, UnreadableCell
-from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.registers import UNKNOWN, Register
 from strongmatch.formats.tables.table import Table
-from strongmatch.formats.writing.results import DERIVED_HEADINGS, STUDENT_SHEET, unguarded
+from strongmatch.formats.writing.results import DERIVED_HEADINGS, STUDENT_SHEET, is_our_header, unguarded
 
 Matching = dict[str, str | None]
 
@@ -42,7 +45,7 @@ def read_matching(
     document = cohort.to_dict()
     students, projects = Register.of("student", document, log), Register.of("project", document, log)
     result = None
-    if file.text is not None and looks_like_json(source.name, file.text):
+    if file.is_json:
         pairs, result = _unwrapped(parse_json(file.text, file.origin), file.origin)
         matching = _from_json(pairs, students, projects, file.origin)
     else:
@@ -65,7 +68,7 @@ def _unwrapped(value: Any, origin: Origin) -> tuple[dict[str, Any], dict[str, An
     if is_result:
         try:
             Options(**value["options"])
-            is_result = value["stability"] in STABLE and "unranked" in value["options"]
+            is_result = value["stability"] in STABILITIES and "unranked" in value["options"]
         except (KeyError, TypeError, ValueError):
             is_result = False
         if not is_result:
@@ -96,67 +99,129 @@ def _from_json(pairs: dict[str, Any], students: Register, projects: Register, or
             text = value if isinstance(value, str) else identifier(str(value))
             matching[student] = projects.exactly(text)
             try:
-                if matching[student] is None and reader.ties(text, ordered=False):
-                    place.fault(f"there is no project {quoted(text)}")
+                if matching[student] is None and (ties := reader.ties(text, ordered=False)):
+                    is_unknown = ties[0][0][0] == UNKNOWN
+                    place.fault(projects.why_not(text) if is_unknown else f"there is no project {quoted(text)}")
             except UnreadableCell as error:
                 place.fault(str(error))
     return matching
 
 
 def _allocation_table(file: OpenedFile, students: Register, projects: Register) -> Table:
-    for grid in sorted(file.grids(), key=lambda grid: grid.name != STUDENT_SHEET):
-        rows = [(number, trimmed([_as_meant(cell, grid, projects) for cell in cells])) for number, cells in grid.rows]
-        table = _table_of_pairs(replace(grid, rows=[row for row in rows if row[1]]), students)
-        if table is not None:
-            if not table:
+    """With a column `project`, and the students in `student` columns or, several to a project, in a `list`."""
+    for grid in sorted(file.grids(), key=lambda grid: grid.sheet != STUDENT_SHEET):
+        header = grid.rows[0][1]
+        end = header.index("allocation") + 1 if is_our_header(header) and "allocation" in header else None
+        rows = [(row, trimmed([_as_meant(cell, grid, projects) for cell in cells[:end]])) for row, cells in grid.rows]
+        grid = replace(grid, rows=[row for row in rows if row[1]])
+        if grid.rows and (table := _table_of_pairs(grid, students)) is not None:
+            if not len(table):
                 table.origin.refuse("there are no students below the header")
             return table
     return file.origin.refuse('no allocation was found. It needs a row for each student, under "Student" and "Project"')
 
 
 def _table_of_pairs(grid: Grid, students: Register) -> Table | None:
-    if grid.rows and students.exactly(grid.rows[0][1][0]) and max(len(cells) for _, cells in grid.rows) == 2:
-        return Table(grid, ["Student", "Project"], grid.rows)
-    table = headed_table(grid)
-    if table is None:
-        return None
-    kinds = [heading.kind for heading in table.meanings]
-    if not {*naming("project")} & {*kinds} and "outcome" in kinds:
-        table.meanings[kinds.index("outcome")] = Meaning("project")
-    has_projects = any(heading.kind in naming("project") for heading in table.meanings)
-    return table if has_projects and ("capacity" not in kinds or "student" in kinds) else None
+    is_bare = max(len(cells) for _, cells in grid.rows) == 2
+    guess = Guess(grid, {"columns": {}, "labels": {}}, set())
+    if is_bare and (students.exactly(grid.rows[0][1][0]) or not guess.is_sure):
+        table = Table(grid, [])
+        table.columns[0].means, table.columns[1].means = "student", "project"
+        return table
+    guess.start()
+    table = guess.table
+    table.rows_are = "student"
+    if guess.has(*naming("project")):
+        propose_identity(guess, "project", subject=False)
+    guess.propose("project" if not table.naming("project") else "ignored", "outcome")
+    if not guess.propose("list", "student", only=lambda column: column.heading.casefold() == "students"):
+        propose_identity(guess, "student")
+    for column in guess.free():
+        column.means = "detail" if column.heading in DERIVED_HEADINGS else ""
+    has_projects = table.naming("project") or any(own.kind in naming("project") for own in guess.hints.values())
+    is_by_student = any(own.kind == "student" for own in guess.hints.values())
+    return table if has_projects and (is_by_student or not guess.has("capacity")) else None
 
 
 def _as_meant(cell: str, grid: Grid, projects: Register) -> str:
     if cell.casefold() in _NO_PROJECT and projects.exactly(cell) is None:
         return ""
-    return cell if grid.is_sheet else unguarded(cell)
+    return cell if grid.sheet else unguarded(cell)
 
 
 def _from_table(table: Table, students: Register, projects: Register) -> Matching:
-    allocated = Identities(table, "project", subject=False)
-    what = allocated.refer(projects, optional=True) if allocated else [""] * len(table)
-    for row, other in allocated.contradictions(projects, what):
-        message = "A row's project id and project name disagree. The id counts."
-        detail = f"read as {quoted(what[row]) if what[row] else 'no project'}, not {quoted(other)}"
-        table.at(row).warn("id_and_name_disagree", message, detail)
+    what = refer(table, projects, optional=True) if table.naming("project") else [""] * len(table)
+    for names in table.naming("project")[1:2] if not table.origin.log.faults else ():
+        for row, other in enumerate(map(projects.exactly, names.cells)):
+            if other is not None and other != what[row]:
+                message = "A row's project id and project name disagree. The id counts."
+                detail = f"read as {quoted(what[row]) if what[row] else 'no project'}, not {quoted(other)}"
+                table.at(row).warn("id_and_name_disagree", message, detail)
+    reader = CellReader(students)
+    if lists := table.having("list"):
+        members = [next(iter(read_names(table, row, lists[0], reader)), []) for row in range(len(table))]
+    else:
+        members = [[student] for student in refer(table, students)] if table.naming("student") else []
     matching: Matching = {}
-    for row, (members, project) in enumerate(zip(_students_by_row(table, students), what, strict=True)):
-        for student in members:
+    for row, (own, project) in enumerate(zip(members, what, strict=False)):
+        for student in filter(None, own):
             if matching.setdefault(student, project or None) != (project or None):
                 table.at(row).fault(f"an earlier row gives the student {quoted(student)} another project")
     table.remarks.clear()
-    table.used.update(column for column, heading in enumerate(table.headings) if heading in DERIVED_HEADINGS)
-    table.report(f"the projects of {counted(len(matching), 'student')}")
+    report(table, f"the projects of {counted(len(matching), 'student')}")
     return matching
 
 
-def _students_by_row(table: Table, students: Register) -> list[list[str]]:
-    """One each, or all of a project's under the heading "Students"."""
-    column = next((column for column, heading in enumerate(table.headings) if heading.casefold() == "students"), None)
-    if column is None:
-        return [[student] for student in Identities(table, "student").refer(students)]
-    table.used.add(column)
-    reader = CellReader(students)
-    cells = (read_cell(table, row, column, reader, ordered=False) for row in range(len(table)))
-    return [ties[0] if ties else [] for ties in cells]
+def read_previous(file: OpenedFile, document: dict[str, Any]) -> Matching:
+    """An earlier allocation. A student who has left is passed over, and a project that has gone keeps its id."""
+    origin = file.origin
+    students, projects = (Register.of(noun, document, origin.log) for noun in ("student", "project"))
+    pairs: list[tuple[str, Any]] = []
+    if file.is_json:
+        pairs = list(_unwrapped(parse_json(file.text, origin), origin)[0].items())
+        is_ours = True
+    else:
+        table = _allocation_table(file, students, projects)
+        is_ours, lists = is_our_header(table.grid.rows[0][1]), table.having("list")
+        what = next((column.cells for column in table.naming("project")), [""] * len(table))
+        for who in lists or table.naming("student")[:1]:
+            for cell, project in zip(who.cells, what, strict=True):
+                is_one = not lists or students.exactly(cell)
+                pairs += [
+                    (one.strip(), project)
+                    for one in ([cell] if is_one else cell.split(";" if is_ours or ";" in cell else ","))
+                ]
+    previous: Matching = {}
+    left: list[str] = []
+    gone: dict[str, None] = {}
+    for who_text, value in (pair for pair in pairs if pair[0]):
+        if isinstance(value, bool | list | dict):
+            origin.at(f"at {quoted(who_text)}").refuse("expected the id of a project, or null")
+        text = "" if value is None else value if isinstance(value, str) else identifier(str(value))
+        student = students.exactly(who_text) if is_ours else students.find(who_text)
+        found = projects.exactly(text) if is_ours else projects.find(text)
+        if student is None:
+            left.append(who_text)
+        elif previous.setdefault(student, had := found or (None if is_nothing(text) else text)) != had:
+            origin.fault(f"the student {quoted(student)} has two projects")
+        elif had and not found:
+            gone[had] = None
+    if not previous:
+        origin.refuse("none of its students is in the cohort, so it is no earlier allocation of it")
+    origin.note(f"the earlier allocation of {counted(len(previous), 'student')}")
+    for kind, message, texts in (
+        (
+            "previous_student_left",
+            "A student of the earlier allocation is not in the cohort, and was passed over.",
+            left,
+        ),
+        (
+            "previous_project_gone",
+            "A project of the earlier allocation is not in the cohort, so its students move.",
+            [*gone],
+        ),
+    ):
+        for text in texts:
+            origin.warn(kind, message, quoted(text))
+    origin.log.stop_if_faulty()
+    return previous

@@ -1,5 +1,6 @@
 """What goes into a reader, what comes out, and the log that it keeps on the way."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NoReturn
@@ -14,6 +15,7 @@ MAX_PAIRS = 20_000_000
 _MAX_FAULTS = 100
 _MAX_EXAMPLES = 5
 _BYTES_PER_CELL = 16
+_CELLS_PER_ROW = 16
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,26 @@ class Source:
 
 @dataclass(frozen=True)
 class Reading:
-    """A cohort as JSON and as an object, what was understood, and what deserves a second look."""
+    """A cohort as JSON and as an object, what was understood, and what deserves a second look.
+
+    Where the files are tables, `layout` is the one that was followed, and `preview` shows it beside their rows.
+    """
 
     document: dict[str, Any]
     notes: list[str]
     warnings: list[dict[str, Any]]
     cohort: Cohort
+    layout: dict[str, Any] | None = field(default=None, repr=False)
+    preview: dict[str, Any] | None = field(default=None, repr=False)
 
 
 class InputError(ValueError):
-    """Files that cannot be read. Each fault names the file, the place in it and the cause."""
+    """Files that cannot be read. Each fault names the file, the place in it and the cause.
+
+    `preview` is as a reading's, if the files could be opened and are tables.
+    """
+
+    preview: dict[str, Any] | None = None
 
     def __init__(self, faults: Sequence[Fault], *, too_large: bool = False) -> None:
         super().__init__("\n".join(fault.detail for fault in faults))
@@ -50,6 +62,8 @@ class Log:
         self.notes: list[str] = []
         self.warnings: dict[str, dict[str, Any]] = {}
         self.faults: list[Fault] = []
+        self.takes_a_layout = False
+        self.max_students = self.max_pairs = sys.maxsize
         self._max_unpacked_bytes = max_unpacked_bytes
         self._unpacked_bytes = 0
         self._cells = 0
@@ -75,6 +89,11 @@ class Log:
         if self._letters > self._max_unpacked_bytes:
             origin.too_large(f"its cells hold more than the limit of {self._max_unpacked_bytes:,} letters")
 
+    def foresee(self, rows: int, cells: int, origin: "Origin") -> None:
+        """Where the students are limited, refuse a text before parsing it if its rows alone would fill the memory."""
+        if rows > self.max_students and (rows * _CELLS_PER_ROW + cells) * _BYTES_PER_CELL > self._max_unpacked_bytes:
+            origin.too_large(f"its {rows:,} rows take more than the limit of {self._max_unpacked_bytes:,} bytes")
+
     def count_cells(self, cells: int, origin: "Origin") -> None:
         self._cells += cells
         limit = self._max_unpacked_bytes // _BYTES_PER_CELL
@@ -90,7 +109,7 @@ class Origin:
     pointer: str
     log: Log
 
-    def at(self, place: str) -> "Origin":
+    def at(self, place: object) -> "Origin":
         return Origin(f"{self.label}, {place}", self.pointer, self.log)
 
     def note(self, text: str) -> None:

@@ -51,8 +51,8 @@ def test_a_tie_that_became_a_decimal():
     assert 'write "1 = 2"' in message
 
 
-@pytest.mark.parametrize("heading", ["Excluded project 3", "Project to avoid 3", "Previous project 1"])
-def test_a_project_that_is_not_wanted_is_no_choice(heading):
+@pytest.mark.parametrize("heading", ["Previous project 1", "Last year's"])
+def test_a_project_that_may_not_be_wanted_is_no_choice(heading):
     reading = read(students=f"Student,Choice 1,Choice 2,{heading}\nann,P1,P2,P3\n")
     assert (lists(reading), warned(reading)) == ({"ann": "P1 P2"}, {"unread_projects"})
 

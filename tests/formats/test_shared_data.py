@@ -53,5 +53,8 @@ def test_cooper(name):
     assert solve(cohort).outcome in ("found", "none_exists")
 
 
-def test_lower_quotas_are_refused_by_name():
-    assert "lower quotas are not supported" in refusal(dropped_in, "cooper/lower-quotas-0.txt")
+def test_coopers_lower_quotas():
+    document = dropped_in("cooper/lower-quotas-0.txt").cohort.to_dict()
+    assert [project["id"] for project in document["projects"] if project.get("must_run")] == ["1", "2", "3", "4"]
+    assert [project.get("minimum", 0) for project in document["projects"]] == [1, 1, 1, 1, 0, 0, 0, 0]
+    assert [(one.get("minimum", 0), one["target"]) for one in document["lecturers"]] == [(1, 1), *[(0, 1)] * 3]

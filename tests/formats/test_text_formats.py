@@ -27,14 +27,14 @@ def test_one_file(text, encoding):
     reading = read_cohort([Source("instance.txt", text.encode(encoding))])
     assert lists(reading) == {"1": "1=2", "2": "2 1", "3": ""}
     assert offers(reading) == {"1": ("1", 1), "2": ("1", 2)}
-    assert reading.document["lecturers"] == [{"id": "1", "capacity": 2, "preferences": ["3", ["1", "2"]]}]
+    target = {"target": 1} if text is COOPER else {}
+    assert reading.document["lecturers"] == [{"id": "1", "capacity": 2, "preferences": ["3", ["1", "2"]]} | target]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (COOPER.replace("2: 0: 2: 1", "2: 1: 2: 1"), "row 6, column B (\"Lower quota\"): a lower quota of 1 is set"),
-        (COOPER.replace("1: 0: 1: 2:", "1: 1: 1: 2:"), "lower quotas are not supported"),
+        (COOPER.replace("2: 0: 2: 1", "2: 3: 2: 1"), "row 6, column B (\"Minimum\")"),
         (GLASGOW.replace("3 2 1", "4 2 1"), "line 1 promises 4 students, 2 projects, 1 lecturer, but 6 lines follow"),
         (GLASGOW + "2 1\n", "row 8: line 1 promises 3 students, 2 projects, 1 lecturer, and this line is one too many"),
         (GLASGOW.replace("1 (1 2)", "1 (1 2"), "do not pair up"),
@@ -43,6 +43,13 @@ def test_one_file(text, encoding):
 )  # fmt: skip
 def test_one_file_refused(text, message):
     assert message in refusal(read_cohort, [text_file("instance.txt", text)])
+
+
+def test_coopers_lower_quotas_are_minimums_of_projects_that_must_run():
+    text = COOPER.replace("2: 0: 2: 1", "2: 2: 2: 1").replace("1: 0: 1: 2:", "1: 1: 2: 2:")
+    document = read_cohort([text_file("instance.txt", text)]).document
+    assert [(one.get("minimum"), one.get("must_run")) for one in document["projects"]] == [(None, None), (2, True)]
+    assert [(one["minimum"], one["target"]) for one in document["lecturers"]] == [(1, 2)]
 
 
 def test_coopers_targets_are_not_taken_for_students():
@@ -54,7 +61,8 @@ def test_coopers_file_with_no_lecturers():
     reading = read_cohort([text_file("instance.txt", text)])
     assert (lists(reading), lists(reading, "lecturers")) == ({"1": "1=2", "2": "2"}, {"1": "", "2": "2 1"})
     assert offers(reading) == {"1": ("1", 1), "2": ("2", 2)}
-    assert "lower quota of 1" in refusal(read_cohort, [text_file("instance.txt", text.replace("2: 0", "2: 1"))])
+    with_a_quota = read_cohort([text_file("instance.txt", text.replace("2: 0", "2: 1"))])
+    assert with_a_quota.document["projects"][1]["must_run"]
     assert "give three counts" in refusal(read_cohort, [text_file("instance.txt", "1 1\n1 1\n1 1 1\n")])
 
 

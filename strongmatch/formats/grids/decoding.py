@@ -18,11 +18,7 @@ _MARKS = (
 # Python's other codecs (punycode, unicode_escape, zlib and so on) are not ways to save a file.
 _CHARACTER_SETS = re.compile(r"ascii|big5|cp\d|euc|gb|iso8859|koi8|mac-|shift_jis|tis|utf-(8|16|32)")
 _LIKELY_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "mac-roman", "gbk", "cp932", "cp949")
-_OTHER_FORMATS = (
-    (b"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"),
-    (b"%PDF", "a PDF document"),
-    (b"\x1f\x8b", "a compressed archive"),
-)
+_OTHER_FORMATS = ((b"%PDF", "a PDF document"), (b"\x1f\x8b", "a compressed archive"))
 # What the text of another code page looks like when it is read as Western European.
 _NOT_WESTERN = re.compile(
     r"[\xa1-\xff]{4}|(?<![A-Za-z])[À-ÿ]{3}|[ÃÂÐÑ][^\x00-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŽŠŒŸ]|[\ufffd¤¥¦¨¬¯\xb8¹¼¾ƒ\u02c6\u02dc†‡‰]|[²³¿¡±§][a-zà-ÿ]{2}"
@@ -83,7 +79,7 @@ def _declared(data: bytes, encoding: str, origin: Origin) -> str:
 def _western(data: bytes, error: UnicodeDecodeError, origin: Origin) -> str:
     """Windows-1252 where the text looks like it. No file says which code page it is in, so otherwise ask."""
     if b"\x00\x00" in data[:2000]:
-        origin.refuse("this is not a text file or an .xlsx workbook")
+        origin.refuse("this is not a text file or a workbook")
     as_utf8 = data.decode("utf-8", "replace")
     stray = as_utf8.count("\ufffd")
     if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - stray >= 3 * stray:

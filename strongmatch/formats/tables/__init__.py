@@ -1,1 +1,1 @@
-"""From rows of text to columns with a meaning, and to whom their cells refer."""
+"""Tables, and the names in their cells: what `detection` and `reader` both work on."""

@@ -2,9 +2,9 @@
 
 import re
 
-from strongmatch.formats.cells import is_nothing, number
+from strongmatch.formats.grids.cells import is_nothing, number
 from strongmatch.formats.reading import Preferences, quoted
-from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.registers import UNKNOWN, Register
 
 _SEPARATOR = re.compile(r"([,;|\n>→=/~()\[\]{}])")
 # What each mark between two ids of a list stands for, the strongest first.
@@ -25,6 +25,10 @@ def tidy(ties: list[list[str]]) -> Preferences:
     return [tie[0] if len(tie) == 1 else tie for tie in ties if tie]
 
 
+def untidy(preferences: Preferences) -> list[list[str]]:
+    return [[tie] if isinstance(tie, str) else tie for tie in preferences]
+
+
 class CellReader:
     """Splits cells at separators, without breaking up a name that holds one, such as "Graphs, fast and slow"."""
 
@@ -39,13 +43,19 @@ class CellReader:
         self._names_have_spaces = any(" " in label for label in labels)
 
     def names_any(self, cell: str) -> bool:
+        if any(self.register.exactly(piece.strip(" '\"")) for piece in _SEPARATOR.split(cell[:300])[::2]):
+            return True
         try:
-            return bool(self.ties(cell, ordered=">" in cell or "→" in cell or cell.startswith(("1. ", "1) "))))
+            ties = self.ties(cell[:1000], ordered=">" in cell or "→" in cell or cell.startswith(("1. ", "1) ")))
         except UnreadableCell:
-            return any(self.register.exactly(piece.strip(" '\"")) for piece in _SEPARATOR.split(cell))
+            return False
+        return bool(ties) and not any(identity[0] == UNKNOWN for tie in ties for identity in tie)
 
     def ties(self, cell: str, *, ordered: bool) -> list[list[str]]:
-        """The ties of the cell, best first: one at most, unless `ordered`. Sets `doubts` for this cell."""
+        """The ties of the cell, best first: one at most, unless `ordered`. Sets `doubts` for this cell.
+
+        What names nobody comes back in its place, behind the mark `UNKNOWN`.
+        """
         self.doubts = []
         if ordered and "->" in cell and self.register.exactly(cell) is None:
             cell = cell.replace("->", ">")
@@ -61,27 +71,27 @@ class CellReader:
             raise UnreadableCell(f"{quoted(cell)} does not say what it is tied with. Put the whole tie in one cell")
         if not ordered and (identity := self._find(cell)) is not None:
             return [[identity]]
-        unknown = cell
-        for reach in self._reaches:
-            self.doubts = []
-            tokens, unknown = self._tokens(cell, reach, ordered)
-            if not unknown:
-                return self._grouped(tokens, cell, ordered)
         item_numbers = list(map(int, _ITEM_NUMBER.findall(cell))) if ordered else []
+        attempts = [(cell, reach) for reach in self._reaches]
         if item_numbers and item_numbers == list(range(1, len(item_numbers) + 1)):
-            tokens, unknown = self._tokens(_ITEM_NUMBER.sub(">", cell), self._reaches[-1], ordered)
-            if not unknown:
+            attempts.append((_ITEM_NUMBER.sub(">", cell), self._reaches[-1]))
+        for text, reach in attempts:
+            self.doubts = []
+            tokens = self._tokens(text, reach, ordered)
+            known = [identity[0] != UNKNOWN for token in tokens if isinstance(token, list) for identity in token]
+            if all(known):
                 return self._grouped(tokens, cell, ordered)
         if not ordered and (identity := self.register.by_leading_id(cell)) is not None:
             self.doubts = [f"{quoted(cell)} was read as the {self.register.noun} {quoted(identity)}"]
             return [[identity]]
-        raise UnreadableCell(self.register.why_not(unknown))
+        is_a_list = any(known) or [UNKNOWN] in tokens or len(cell) > 200
+        return self._grouped(tokens, cell, ordered) if is_a_list else [[UNKNOWN + cell]]
 
     def _plain_list(self, cell: str) -> list[str]:
         """The usual case, and quick: exact ids or names, between separators of one kind that no name holds."""
         separator = next((separator for separator in self._safe_separators if separator in cell), None)
         pieces = cell.removesuffix(separator).split(separator) if separator else []
-        found = [identity for piece in pieces if (identity := self.register.exactly(piece.strip())) is not None]
+        found = list(filter(None, map(self.register.exactly, map(str.strip, pieces))))
         return found if len(set(found)) == len(pieces) else []
 
     def _is_blank(self, text: str) -> bool:
@@ -93,8 +103,8 @@ class CellReader:
             self.doubts.append(doubt)
         return identity
 
-    def _tokens(self, cell: str, reach: int, ordered: bool) -> tuple[list[str | list[str]], str]:
-        """Separators, and between them lists of ids; then the first piece that names nothing, if any."""
+    def _tokens(self, cell: str, reach: int, ordered: bool) -> list[str | list[str]]:
+        """Separators, and between them lists of ids."""
         parts = _SEPARATOR.split(cell)
         tokens: list[str | list[str]] = []
         start = 0
@@ -107,19 +117,17 @@ class CellReader:
                 found = found or self._codes(piece, ordered)
                 if not found and (identity := self._find(piece)) is not None:
                     found = [identity]
-                if not found:
-                    is_a_list = len(cell) > 200 or any(isinstance(token, list) for token in tokens)
-                    return tokens, self._unknown_code(piece) or (piece if is_a_list else cell)
-                tokens.append(found)
+                tokens.append(found or self._with_unknown(piece))
             start += 1
-        return tokens, ""
+        return tokens
 
-    def _unknown_code(self, piece: str) -> str:
-        """The one to blame in a run of ids, such as s9 in "s1 s9"."""
-        codes = piece.split()
-        unknown = [code for code in codes if self.register.exactly(code) is None]
-        is_a_run = len(unknown) < len(codes) and all(any(map(str.isdigit, code)) for code in unknown)
-        return unknown[0] if unknown and is_a_run else ""
+    def _with_unknown(self, piece: str) -> list[str]:
+        """In a run of ids such as "s1 s9", only s9 is to blame."""
+        found = [self.register.exactly(code) or UNKNOWN + code for code in piece.split()]
+        unknown = [code for code in found if code[0] == UNKNOWN]
+        are_codes = all(any(map(str.isdigit, code)) for code in unknown)
+        is_a_run = len(found) - len(unknown) > (0 if are_codes else len(found) if self._names_have_spaces else 1)
+        return found if unknown and is_a_run else [UNKNOWN + piece]
 
     def _longest_name(self, parts: list[str], start: int, reach: int) -> tuple[int, list[str]]:
         for end in range(min(start + 2 * reach, len(parts) - 1), start, -2):

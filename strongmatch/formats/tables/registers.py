@@ -1,34 +1,56 @@
 """Finding the student, project or lecturer that a cell refers to, by id, name or both."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import permutations, product
 from typing import Any, Self
 
-from strongmatch.formats.cells import damage, folded, words
-from strongmatch.formats.reading import Log, quoted
+from strongmatch.formats.grids.cells import damage, folded, identifier, one_line, words
+from strongmatch.formats.reading import Log, Origin, quoted
+from strongmatch.formats.tables.table import Column
 
 _HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "mx"})
 _PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
-_ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)")
+_ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)", re.DOTALL)
+_NAME_THEN_BLURB = re.compile(r"([^\n]+?)(?: ?:| [-–—])\s+((?:\S+\s+){2}.+)", re.DOTALL)
 _DECIMAL = re.compile(r"(\d+)\.(\d+)")
 LONGEST_LABEL = 2000
 _SUGGEST_AMONG = 3000
-_SUGGEST_FOR = 20
+_MOST_COMPARISONS = 300_000
+
+# Before a text, this marks it as naming nobody. Alone, it stands for a name that the user has dropped.
+UNKNOWN = "\0"
+
+
+@dataclass
+class Unknown:
+    """A text that names nobody, where it was first met, and whom it may mean."""
+
+    origin: Origin
+    count: int = 0
+    likely: list[str] | None = None
+    refused: bool = False
 
 
 class Register:
-    """Everyone of one kind. A text that fits two of them refers to neither."""
+    """Everyone of one kind. A text that fits two of them refers to neither.
 
-    def __init__(self, noun: str, log: Log) -> None:
+    `names` is the user's word on texts that name nobody: whom each means, or None to drop it.
+    """
+
+    def __init__(self, noun: str, log: Log, names: Mapping[str, str | None] | None = None) -> None:
         self.noun = noun
         self.log = log
-        self.entries: dict[str, dict[str, object]] = {}
+        self.entries: dict[str, dict[str, Any]] = {}
         self.labels: dict[str, list[str]] = {}
         self.offered_by: dict[str, list[str]] = {}
+        self.names = {folded(text): meant for text, meant in (names or {}).items()}
+        self.unknown: dict[str, Unknown] = {}
         self._by_folded_id: dict[str, str] = {}
+        self.times_met = self._comparisons = 0
 
     @classmethod
     def of(cls, noun: str, document: dict[str, Any], log: Log) -> Self:
@@ -48,6 +70,18 @@ class Register:
             self.add(known, name, aliases)
         return known
 
+    def define_rows(self, columns: Sequence[Column]) -> list[str]:
+        """Enter each row by its id, its name and its other labels, and return its id."""
+        key, *others = columns
+        names = next((column for column in others if column.means.endswith("_name")), None)
+        aliases = [column.cells for column in others if column is not names]
+        known: dict[str, str] = {"": ""}
+        for row, cell in enumerate(key.cells):
+            if cell not in known:
+                name = one_line(names.cells[row]) if names else ""
+                known[cell] = self.define(identifier(cell), name, [one_line(cells[row]) for cells in aliases])
+        return list(map(known.__getitem__, key.cells))
+
     def add(self, identity: str, name: str = "", aliases: Iterable[str] = ()) -> None:
         self.entries[identity] = {"id": identity, "name": name} if name and name != identity else {"id": identity}
         self.labels[identity] = [label for label in (name, *aliases) if label]
@@ -58,7 +92,11 @@ class Register:
             return text
         if text.endswith(",0") and "0" in self.entries:
             return None
-        found = self._exact.get(folded(text), ())
+        key = folded(text)
+        found = self._exact.get(key, [])
+        if len(found) != 1 and key in self.names:
+            meant = self.names[key]
+            found = [UNKNOWN] if meant is None else self._exact.get(folded(meant), [])
         return found[0] if len(found) == 1 else None
 
     def find(self, text: str) -> str | None:
@@ -70,8 +108,10 @@ class Register:
 
     def by_leading_id(self, text: str) -> str | None:
         """For "P1: any words", unless the words name something else, and for "3: Compilers" where 3 is no id."""
-        parts = _ID_THEN_TEXT.fullmatch(text) if len(text) <= LONGEST_LABEL else None
+        parts = _ID_THEN_TEXT.fullmatch(text[:LONGEST_LABEL])
         if parts is None or parts[1].isalpha():
+            parts = _NAME_THEN_BLURB.fullmatch(text[:LONGEST_LABEL])
+        if parts is None:
             return None
         if (identity := self.exactly(parts[1])) is None:
             return self.find(parts[2]) if parts[1].isdigit() else None
@@ -91,12 +131,46 @@ class Register:
         if (parts := _DECIMAL.fullmatch(text)) and all(part in self.entries for part in parts.groups()):
             return f'there is no {self.noun} {quoted(text)}. If it was a tie, write "{parts[1]} = {parts[2]}"'
         cause = damage(text) or f"there is no {self.noun} {quoted(text)}"
-        if len(self._exact) <= _SUGGEST_AMONG and len(self.log.faults) < _SUGGEST_FOR:
-            for close in get_close_matches(folded(text[:200]), self._exact, n=1, cutoff=0.75):
-                identity = self._exact[close][0]
-                label = next(label for label in (identity, *self.labels[identity]) if folded(label) == close)
-                return f"{cause}. Did you mean {quoted(label)}?"
+        for identity in self.likely(text)[:1]:
+            return f"{cause}. Did you mean {quoted(self._closest_label(text, identity))}?"
         return cause
+
+    def likely(self, text: str, among: Iterable[str] | None = None) -> list[str]:
+        """Whom the text may be a slip for, the likeliest first. The work is bounded for the whole reading."""
+        if found := self._candidates(text):
+            return found[:5]
+        ids = list(self.entries if among is None else among)
+        if len(ids) > _SUGGEST_AMONG or self._comparisons > _MOST_COMPARISONS:
+            return []
+        self._comparisons += len(ids)
+        labels = {folded(label)[:200]: one for one in ids for label in (one, *self.labels[one])}
+        return list(dict.fromkeys(map(labels.__getitem__, get_close_matches(folded(text[:200]), labels, cutoff=0.75))))
+
+    def _closest_label(self, text: str, identity: str) -> str:
+        labels = {folded(label)[:200]: label for label in (identity, *self.labels[identity])}
+        return labels[get_close_matches(folded(text[:200]), labels, n=1, cutoff=0)[0]]
+
+    def meet(self, text: str, origin: Origin) -> None:
+        """Record a text that names nobody. Follow this with `refuse` or `leave_out`."""
+        self.unknown.setdefault(text, Unknown(origin)).count += 1
+        self.times_met += 1
+
+    def refuse(self, text: str) -> None:
+        unknown = self.unknown[text]
+        if not unknown.refused:
+            unknown.refused, unknown.likely = True, self.likely(text)
+            cause = self.why_not(text)
+            if self.log.takes_a_layout and not damage(text):
+                flag = f"--map '{self.noun}:{quoted(text)[1:-1]}={next(iter(unknown.likely), 'ID')}'"
+                cause += f"{'' if cause.endswith('?') else '.'} Correct it, or map or drop the name ({flag})"
+            unknown.origin.fault(cause)
+
+    def leave_out(self, text: str) -> None:
+        unknown = self.unknown[text]
+        if unknown.likely is None:
+            unknown.likely = []
+            message = f"A {self.noun} who is named is not in the cohort, and was left out."
+            unknown.origin.warn(f"unknown_{self.noun}_ranked", message, quoted(text))
 
     def lookalikes(self) -> Iterator[list[str]]:
         """Groups of ids that may be spellings of one."""

@@ -1,112 +1,152 @@
-"""A grid with its header found: columns to be asked for by meaning, and cells to be named in a message."""
+"""A grid cut into a header and columns, with its part of the layout."""
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import islice, zip_longest
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress, islice, zip_longest
 
-from strongmatch.formats.cells import amount, damage, is_nothing, out_of_one_total, unclear_numbers
+from strongmatch.formats.grids.cells import amount, is_nothing, number
 from strongmatch.formats.grids.grid import Grid, Row
-from strongmatch.formats.headings import meaning
 from strongmatch.formats.reading import Origin, quoted
+from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 
 _SAMPLE = 50
+_NO_ENTRY = re.compile(
+    r"(?P<total>((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?$)"
+    r"|(?P<capacities>(capacity|places|seats|quota|max(imum|\.)? (no\.? of )?students)$)"
+    r"|(?P<footnote>[#*†]+ \D|(notes?|source|n\.?b\.?):|(exported|generated|printed) (on|by|at|from) )"
+    r'|(?P<qualtrics>\{"ImportId")',
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class Column:
+    """`means` is one of `tables.meanings`, or empty while undecided. A choice has a `place`, a matrix's column an `of`.
+
+    `doubt` is the kind and message of the warning that a guess deserves. What the user has `given` gets none.
+    """
+
+    position: int
+    heading: str
+    cells: Sequence[str]
+    means: str = ""
+    place: int = 0
+    of: str = ""
+    given: bool = False
+    doubt: tuple[str, str] | None = None
+
+    def __str__(self) -> str:
+        return f"column {self.letter} ({quoted(self.heading, 40)})" if self.heading else f"column {self.letter}"
+
+    @property
+    def letter(self) -> str:
+        letters, rest = "", self.position + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return letters
+
+    @cached_property
+    def is_filled(self) -> bool:
+        return any(cell != "anonymous" for cell in filter(None, self.cells))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """The first cells that hold something."""
+        return list(islice((cell for cell in filter(None, self.cells) if not is_nothing(cell)), _SAMPLE))
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return mostly(amount(cell) is not None for cell in self.sample)
 
 
 class Table:
-    def __init__(self, grid: Grid, headings: Sequence[str], rows: Sequence[Row]) -> None:
-        self.grid = grid
-        self.origin = grid.origin
+    """`header` has the numbers of the header's rows: none, one or two."""
+
+    def __init__(self, grid: Grid, header: Sequence[int]) -> None:
+        self.grid, self.origin, self.name = grid, grid.origin, grid.name
+        self.header = list(header)
+        self.holds = self.rows_are = self.columns_are = self.merge = ""
+        self.labels: dict[str, float | None] = {}
+        self.question = ""
+        self.has_fixed_columns = False
+        self.remarks: list[str] = []
+        top = dict(grid.rows[: max(header, default=0)])
+        headings = joined(*(top.get(row, []) for row in header)) if header else []
+        self.skipped: list[Row] = []
+        rows = self._entries(grid.rows[sum(row <= header[-1] for row in top) :], headings)
         width = max(len(headings), max((len(cells) for _, cells in rows), default=0))
         self.origin.log.count_cells(width * len(rows), self.origin)
-        self.headings = [*headings, *[""] * (width - len(headings))]
-        self.meanings = [meaning(heading) for heading in self.headings]
+        self.headed_width = len(headings) if header else width
         self.row_numbers = [row_number for row_number, _ in rows]
-        self.columns: list[Sequence[str]] = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))
-        self.columns += [("",) * len(rows)] * (width - len(self.columns))
-        self._filled = [any(cell and cell != "anonymous" for cell in cells) for cells in self.columns]
-        self.headed_width = len(headings)
-        self.used: set[int] = set()
-        self.remarks: list[str] = []
-        self.has_fixed_columns = False
+        cells: list[Sequence[str]] = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))
+        cells += [("",) * len(rows)] * (width - len(cells))
+        headings = headings + [""] * (width - len(headings))
+        self.columns = [Column(position, *pair) for position, pair in enumerate(zip(headings, cells, strict=True))]
+
+    def _entries(self, rows: list[Row], headings: list[str]) -> list[Row]:
+        """Without repeated headers, footnotes, totals, and the capacities of a matrix's columns."""
+        kept = []
+        for row in rows:
+            cells = row[1]
+            first = cells[0] or next(filter(None, cells))
+            kind = found.lastgroup if headings and (found := _NO_ENTRY.match(first)) else None
+            is_sum = kind == "total" or (kind == "capacities" and len(cells) > 2)
+            if (kind == "footnote" and first == cells[-1]) or (
+                is_sum and all(cell in ("", first) or number(cell) is not None for cell in cells)
+            ):
+                self.skipped.append(row)
+            elif cells != headings and kind != "qualtrics":
+                kept.append(row)
+        return kept
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
-    def all_of(self, *kinds: str) -> list[int]:
-        """The columns of these kinds that hold anything, in the order of `kinds`, the clearest heading first."""
-        found = [column for column, heading in enumerate(self.meanings) if heading.kind in kinds]
-        found = [column for column in found if self._filled[column]]
-        return sorted(found, key=lambda column: (kinds.index(self.meanings[column].kind), self.meanings[column].order))
+    def having(self, *meanings: str) -> list[Column]:
+        return [column for column in self.columns if column.means in meanings]
 
-    def take(self, *kinds: str, sole: str = "", only: Callable[[int], bool] | None = None) -> int | None:
-        """The best unused column of these kinds. With `sole`, an equally good rival for that purpose is refused."""
-        found = [column for column in self.all_of(*kinds) if column not in self.used and (not only or only(column))]
-        if not found:
-            return None
-        best, *others = found
-        for rival in others if sole else ():
-            if self.meanings[rival] == self.meanings[best] and self.columns[rival] != self.columns[best]:
-                self.origin.refuse(
-                    f"both {self.named(best)} and {self.named(rival)} could be {sole}. Remove or rename one of them"
-                )
-        self.used.add(best)
-        return best
+    def naming(self, noun: str) -> list[Column]:
+        """The columns that say which student, project or lecturer a row is about. The first gives the id."""
+        parts = [*self.having("first_name"), *self.having("last_name")] if noun == self.rows_are else []
+        names = self.having(f"{noun}_name")
+        if parts and not names:
+            cells = [" ".join(row).strip() for row in zip(*(part.cells for part in parts), strict=True)]
+            names = [Column(parts[0].position, parts[0].heading, cells, f"{noun}_name")]
+        return [*self.having(noun), *names, *self.having(f"{noun}_alias"), *self.having(f"{noun}_email")]
 
-    def unused(self) -> list[int]:
-        return [column for column, cells in enumerate(self.columns) if column not in self.used and any(cells)]
+    def has_pairs(self) -> bool:
+        """Whether each row is a student, a project or lecturer, and what one makes of the other."""
+        other = "project" if self.rows_are == "student" else "student"
+        if self.holds == "eligibility":
+            return any(self.naming(noun) for noun in NOUNS if noun != self.rows_are)
+        return bool(self.naming(other)) and any(not column.of for column in self.having(*NUMBERS, "tick"))
 
-    def sample(self, column: int) -> list[str]:
-        """The first cells of a column that hold something."""
-        return list(islice((cell for cell in self.columns[column] if cell and not is_nothing(cell)), _SAMPLE))
+    def keep(self, rows: Sequence[bool]) -> None:
+        self.row_numbers = list(compress(self.row_numbers, rows))
+        for column in self.columns:
+            column.cells = tuple(compress(column.cells, rows))
 
-    def holds_numbers(self, column: int) -> bool:
-        return mostly(amount(cell) is not None for cell in self.sample(column))
+    def at(self, row: int, column: Column | None = None) -> Origin:
+        return self.origin.at(f"row {self.row_numbers[row]}" + (f", {column}" if column else ""))
 
-    def named(self, column: int) -> str:
-        letters, rest = "", column + 1
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return (
-            f"column {letters} ({quoted(self.headings[column], 40)})" if self.headings[column] else f"column {letters}"
-        )
+    def flag(self, columns: Sequence[Column], meaning: str) -> str:
+        """How a command line would give the columns that meaning, for a message."""
+        span = "-".join(dict.fromkeys(column.letter for column in (*columns[:1], *columns[-1:]))) or "COLUMN"
+        return f"(--column '{self.name}:{span}={meaning}')"
 
-    def at(self, row: int, column: int | None = None) -> Origin:
-        place = f"row {self.row_numbers[row]}"
-        return self.origin.at(place if column is None else f"{place}, {self.named(column)}")
 
-    def numbers(
-        self, columns: Sequence[int], expected: str = "a number", blanks: Sequence[str] = ()
-    ) -> dict[str, float]:
-        """The value of each distinct cell of the columns. Blank cells have none, and anything else is a fault."""
-        distinct = set().union(*(self.columns[column] for column in columns))
-        values = {cell: value for cell in distinct if (value := amount(cell)) is not None}
-        values = values or out_of_one_total(distinct)
-        unclear = unclear_numbers(values)
-        wrong = {
-            cell for cell in distinct - values.keys() if not is_nothing(cell) and cell.casefold() not in blanks
-        } | unclear
-        for column in columns if wrong else ():
-            for row, cell in enumerate(self.columns[column]):
-                if cell in unclear:
-                    self.at(row, column).fault(f"{cell} may have a decimal or a thousands mark. Write it without doubt")
-                elif cell in wrong:
-                    self.at(row, column).fault(damage(cell) or f"{quoted(cell)} is not {expected}")
-        return values
-
-    def report(self, content: str) -> None:
-        """Say what was read and what was not. Cells beyond the header mean that a row has slipped."""
-        ignored = self.unused()
-        for column in ignored:
-            if column >= self.headed_width and not self.grid.is_sheet:
-                row = next(row for row, cell in enumerate(self.columns[column]) if cell)
-                self.at(row, column).fault(
-                    f"{quoted(self.columns[column][row])} stands beyond the last heading. "
-                    "Give the column a heading, or put quotes around a cell that holds the separator"
-                )
-        if ignored:
-            more = f" and {len(ignored) - 10} more" if len(ignored) > 10 else ""
-            self.remarks.append(f"not read: {', '.join(map(self.named, ignored[:10]))}{more}")
-        self.origin.note(content if self.has_fixed_columns else "; ".join([content, *self.remarks]))
+def joined(upper: list[str], lower: Sequence[str] = ()) -> list[str]:
+    """ "Choices" spread over "1st" and "2nd" becomes "Choices [1st]" and "Choices [2nd]", as a form would write it."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    spread = {column - step for column, (top, below) in enumerate(pairs) if below and not top for step in (0, 1)}
+    headings, group = [], ""
+    for column, (top, below) in enumerate(pairs):
+        group = top or group
+        headings.append(f"{group} [{below}]" if column in spread and below not in ("", top) else top)
+    return headings
 
 
 def mostly(answers: Iterable[bool]) -> bool:

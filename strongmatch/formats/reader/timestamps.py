@@ -3,9 +3,9 @@
 import re
 from datetime import datetime, timedelta
 
-from strongmatch.formats.cells import number
+from strongmatch.formats.grids.cells import number
 from strongmatch.formats.reading import quoted
-from strongmatch.formats.tables.table import Table
+from strongmatch.formats.tables.table import Column, Table
 
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2\d\d")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -14,10 +14,10 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 class Timestamps:
     """A column of times. 01/02/2026 is read in the way that the column's other dates allow, or else in both."""
 
-    def __init__(self, table: Table, column: int) -> None:
+    def __init__(self, table: Table, column: Column) -> None:
         self.table = table
         self.column = column
-        dates = [found for cell in table.columns[column] if (found := _DAY_AND_MONTH.match(cell))]
+        dates = [found for cell in column.cells if (found := _DAY_AND_MONTH.match(cell))]
         day_first = any(int(date[1]) > 12 or date[2] == "." for date in dates)
         month_first = any(int(date[3]) > 12 for date in dates)
         self.day_first = [day_first] if day_first != month_first else [True, False]
@@ -36,7 +36,7 @@ class Timestamps:
     def _time(self, row: int, day_first: bool) -> datetime:
         from dateutil.parser import parse
 
-        cell = self.table.columns[self.column][row]
+        cell = self.column.cells[row]
         try:
             if (serial := number(cell)) is not None:
                 return _SPREADSHEET_EPOCH + timedelta(milliseconds=serial)

@@ -1,11 +1,11 @@
-"""What a column heading means, from "Capacity" to "What is your second choice of project?"."""
+"""What a column heading hints at, from "Capacity" to "What is your second choice of project?"."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from strongmatch.formats.cells import words
+from strongmatch.formats.grids.cells import words
 from strongmatch.formats.reading import Scale
 
 STUDENT = "(?:student|candidate|applicant|pupil|learner|participant|studierender?|etudiant|estudiante|alumno)s?"
@@ -34,6 +34,10 @@ _HOW_MANY = (
     rf"|{STUDENT} (?:count|per \w+|allowed|required|needed|wanted|accepted))"
 )
 _GRADE = "(?:grades?|marks?|[cs]?gpa|wam|scores?|average|avg|percentage|points|rating|moyenne|notenschnitt)"
+_AGREED = "(?:agreed|arranged|assigned|allocated|matched)"
+_UNWANTED = "(?:excluded|unacceptable|unwanted|ineligible|forbidden|rejected|refused|blocked)"
+_EITHER = f"(?:{PROJECT}|{STUDENT})"
+_TAG = "(?:(?:degree |study )?program(?:me)?|degree|course|stream|track|pathway|major|tag|studiengang)s?"
 _NOT_A_CAPACITY = rf"(?!.*\b(?:taken|filled|used|left|remaining|current|allocated|assigned|word|{_GRADE})\b)"
 
 # The first rule that fits a heading gives its kind. Of two columns of one kind, that of the earlier rule is read.
@@ -45,6 +49,30 @@ _RULES = [
         ("time", "end ?date|date( time)?|time|last (modified|updated)( time)?"),
         ("started", "start ?(time|date)"),
         ("response", f"(response|respondent|submission) ?{_ID}?"),
+        ("response", r"(question( id)?|possible points|(auto|manual) score) \d+"),
+        ("pinned", rf"({_EITHER} )?(pin(ned)?|fixed|locked|reserved for)( to| {_EITHER})?"),
+        ("pinned", rf"(.* )?(pre ?{_AGREED}|{_AGREED} in advance|already {_AGREED})( .*)?|agreed {PROJECT}"),
+        ("vetoes", rf"veto(es|ed|s)?( {_EITHER})?|{_UNWANTED} {_EITHER}( \d+)?|conflicts?( interest)?|not with"),
+        ("vetoes", rf"({_EITHER} (\w+ ){{0,3}})?(avoid|not want(ed)?|(cannot|will not) (take|do|supervise))( \d+)?"),
+        ("open_to", rf"(open|restricted|available|limited) (only )?to( .*)?|(eligible|allowed) {_TAG}|eligibility"),
+        ("tags", rf"({STUDENT} )?{_TAG}"),
+        ("must_run", r"(must|has to|always) (be )?runs?|compulsory|mandatory"),
+        (
+            "included",
+            "(is )?(active|available|offered|running|enabled|published|finished|complete|taking part|included?)",
+        ),
+        (
+            "excluded",
+            "(is )?(withdrawn|inactive|cancell?ed|closed|deleted|archived|on leave|(on )?sabbatical|excluded?)",
+        ),
+        ("status", rf"({STUDENT} |{PROJECT} |response )?(status|state)|distribution channel|progress"),
+        ("eligible", "(is )?(eligible|allowed|qualified|permitted)"),
+        (
+            "max_projects",
+            r"(?!.*student)((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){0,2}projects( .*)?|projects max)",
+        ),
+        ("target", rf"({LECTURER} )?(target|ideal)( {_HOW_MANY}| {STUDENT}| number)?|(work)?load target"),
+        ("co_lecturer", f"(co|second(ary)?|2 nd|additional|other|joint|assistant) ?{LECTURER}( .*)?|{LECTURER} [2-9]"),
         ("student_id", f"{STUDENT} ?{_ID}|{_NOT_A_COUNT}{_ID} {STUDENT}"),
         (
             "student_id",
@@ -75,7 +103,7 @@ _RULES = [
         ("minimum", rf"{_NOT_A_CAPACITY}(\w+ )?(min(imum)?|lower) ?({_HOW_MANY}|{STUDENT}|size|bound|number)?"),
         ("lecturer_capacity", f"{_NOT_A_CAPACITY}({LECTURER} ?(total )?{_HOW_MANY}.*|{_HOW_MANY}.* {LECTURER})"),
         ("capacity", f"({PROJECT} ?)?(max(imum)? ?)?(capacity|{STUDENT})"),
-        ("capacity", rf"{_NOT_A_CAPACITY}(.* )?{_HOW_MANY}( .*)?|max(projects|size|load|places)|size"),
+        ("capacity", rf"{_NOT_A_CAPACITY}(.* )?{_HOW_MANY}( .*)?|max(size|load|places)|size"),
         ("rank", f"(({STUDENT}|overall|class|merit|cohort|academic|year|final|{_GRADE}) ?)*(rank(ing)?|position|rang)"),
         ("rank", f"order merit|merit order|rank(ing)? (order|in \\w+)|(choice|preference|pref) ?(rank|order|{_ID})"),
         ("rank", f"order( preference)?|({PROJECT}|{LECTURER}) ?rank"),
@@ -120,7 +148,7 @@ _LONGEST_HEADING = 400
 
 
 @dataclass(frozen=True)
-class Meaning:
+class Hint:
     """`kind` is "" when unknown. For a "place" in a list, or a "numbered" column, `order` is its number."""
 
     kind: str = ""
@@ -128,27 +156,29 @@ class Meaning:
 
 
 @lru_cache(maxsize=4096)
-def meaning(heading: str) -> Meaning:
+def hint(heading: str) -> Hint:
     if heading == "#":
-        return Meaning("serial")
+        return Hint("serial")
+    if heading.casefold() == "response type":
+        return Hint("status")
     heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[-_LONGEST_HEADING:]).replace("#", " no ")
     heading = re.sub(r"\(s\)", "", heading)
-    if (row := _GRID_ROW.search(heading)) and (inner := meaning(row[1])).kind in ("place", "numbered"):
-        return Meaning("place", inner.order)
+    if (row := _GRID_ROW.search(heading)) and (inner := hint(row[1])).kind in ("place", "numbered"):
+        return Hint("place", inner.order)
     plain = _plain(_ASIDE.sub(" ", heading))
     if alone := _NUMBER_ALONE.fullmatch(plain):
-        return Meaning("numbered", int(alone[1]))
-    if (place := _place(plain)) is not None:
-        return Meaning("place", place)
+        return Hint("numbered", int(alone[1]))
+    if (place := _place(plain)) is not None and not re.search(rf"pre ?{_AGREED}|{_AGREED} in advance", plain):
+        return Hint("place", place)
     # The corner of a matrix, "Student \ Project", names the rows first. A question may have a number and a hint.
     first_part = re.split(r"\\|/|\?|\n|: | - ", re.sub(r"^Q?\d+[.):]\s*", "", _ASIDE.sub(" ", heading)))[0]
     for text in (_plain(first_part), plain):
         for order, (kind, rule) in enumerate(_RULES):
             if rule.fullmatch(text):
-                return Meaning("list" if kind == "rank" and row else kind, order)
+                return Hint("list" if kind == "rank" and row else kind, order)
     if (place := _place(_plain(heading))) is not None:
-        return Meaning("place", place)
-    return Meaning()
+        return Hint("place", place)
+    return Hint()
 
 
 def _plain(text: str) -> str:
@@ -174,7 +204,7 @@ def _place(plain: str) -> int | None:
 
 def place_in_words(cell: str) -> int | None:
     """2 for "2nd choice", "Second" or "Choice 2", as the grid of a form has them."""
-    found = meaning(cell) if len(cell) < 40 else Meaning()
+    found = hint(cell) if len(cell) < 40 else Hint()
     return found.order if found.kind == "place" and not re.search(f"{PROJECT}|{STUDENT}", cell.lower()) else None
 
 
@@ -197,7 +227,7 @@ def stated_scale(heading: str) -> Scale | None:
 
 def is_surely_a_header(cells: Sequence[str]) -> bool:
     """Whether one heading says whom the rows are about, and another what is known of them."""
-    kinds = {meaning(cell).kind for cell in cells[:200] if cell}
+    kinds = {hint(cell).kind for cell in cells[:200] if cell}
     says_whom = any(kind.startswith(("student", "project", "lecturer")) or kind == "name" for kind in kinds)
     return says_whom and header_score(cells) > 1
 
@@ -209,6 +239,6 @@ def may_be_a_person(heading: str) -> bool:
 
 def header_score(cells: Sequence[str]) -> int:
     """How many different kinds of heading a row holds."""
-    kinds = {meaning(cell).kind for cell in cells[:200] if cell} - {"", "numbered"}
-    starts_with_an_id = bool(cells) and not meaning(cells[0]).kind.startswith("student") and cells[0][-1:].isdigit()
+    kinds = {hint(cell).kind for cell in cells[:200] if cell} - {"", "numbered"}
+    starts_with_an_id = bool(cells) and not hint(cells[0]).kind.startswith("student") and cells[0][-1:].isdigit()
     return 0 if starts_with_an_id and kinds <= {"place", "lecturer"} else len(kinds)

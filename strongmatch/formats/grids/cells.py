@@ -27,6 +27,10 @@ _ANNOTATED = re.compile(
 _OUT_OF = re.compile(r"([\d.,]+) ?/ ?([\d.,]+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _SCORE_PLACES = 9
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "✓", "✔", "☑", "checked", "ja", "oui", "sí", "wahr"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "✗", "✘", "☐", "unchecked", "nein", "non", "falsch"), False),
+}
 
 UNCOMPUTED_FORMULA = "#FORMULA!"
 
@@ -78,6 +82,11 @@ def words(text: str) -> list[str]:
 def is_nothing(cell: str) -> bool:
     """Whether the cell is blank, or says that it is."""
     return bool(_NOTHING.fullmatch(cell))
+
+
+def flag(cell: str) -> bool | None:
+    """True for a yes or a tick, False for a no, and None for anything else."""
+    return _FLAGS.get(identifier(cell).casefold())
 
 
 def number(cell: str) -> float | None:

@@ -1,1 +1,0 @@
-"""From tables to a cohort: which table is which, and what each layout says."""

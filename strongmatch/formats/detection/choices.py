@@ -1,0 +1,136 @@
+"""The columns that list projects or students by name."""
+
+import re
+from collections.abc import Callable
+from itertools import takewhile
+
+from strongmatch.formats.detection.guess import Guess, doubt, fitting
+from strongmatch.formats.detection.headings import is_a_reserve, mentions_a_choice
+from strongmatch.formats.tables.lists import CellReader, UnreadableCell
+from strongmatch.formats.tables.meanings import LISTS
+from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column, mostly
+
+ABOUT_A_CHOICE = re.compile(
+    r"why|reason|comment|explain|motivat|justif|statement|have you|did you|do you have|spoke|discuss|met\b|contact"
+    r"|supervisor|lecturer|advis[eo]r|staff|first.?name",
+    re.IGNORECASE,
+)
+_UNORDERED = re.compile(
+    r"\b(tick|check)\b|all that apply|(no (particular |specific )?|any )order|unordered|unranked", re.I
+)
+_NO_CHOICE = re.compile(r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current", re.IGNORECASE)
+_LISTS_THAT_SHOW_TICK_BOXES = 12
+
+
+def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None:
+    """By their headings, beside any that the user gave. Failing that, and if `by_cells`, by their cells alone."""
+    table, fits = guess.table, fitting(register)
+    if table.having("list", "ticks"):
+        return
+    given = {column.place for column in table.having("choice")}
+    places = _numbered(guess, "place", fits) or _numbered(guess, "numbered", fits)
+    for column in places:
+        if guess.hints[column].order not in given:
+            column.means, column.place = "choice", guess.hints[column].order
+    _add_unnumbered(guess, fits)
+    if not table.having("choice"):
+        _propose_list(guess, register, fits)
+    if by_cells and not table.having(*LISTS):
+        _propose_by_cells(guess, register, fits)
+
+
+def _numbered(guess: Guess, kind: str, fits: Callable[[Column], bool]) -> list[Column]:
+    """Leave out "Why is this your first choice?", but not a choice column that is full of mistakes."""
+    by_place: dict[int, list[Column]] = {}
+    for column in guess.free(kind):
+        by_place.setdefault(guess.hints[column].order, []).append(column)
+    chosen = []
+    for columns in by_place.values():
+        plain = [column for column in columns if not ABOUT_A_CHOICE.search(column.heading)]
+        is_sure = len(columns) == len(plain) == 1
+        chosen += plain if is_sure else list(filter(fits, plain)) or plain[:1] or list(filter(fits, columns))[:1]
+    return chosen if kind == "place" or any(map(fits, chosen)) else []
+
+
+def _number(columns: list[Column], start: int = 1) -> None:
+    for place, column in enumerate(columns, start):
+        column.means, column.place = "choice", place
+
+
+def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
+    """ "Choice A" and "Choice B" go in turn, and "Reserve" last. A form heads a repeat "Choice", "Choice2"."""
+    numbered = sorted(guess.table.having("choice"), key=lambda column: column.place)
+    columns = [column for column in guess.free() if mentions_a_choice(column.heading)]
+    if not numbered:
+        columns = list(filter(fits, columns))
+        _number(columns if len(columns) > 1 else [])
+    elif again := [one for one in columns if re.sub(r"\.1$|2$", "", numbered[0].heading) == one.heading and fits(one)]:
+        for column in numbered if numbered[0].place == 1 else ():
+            column.place += not column.given
+        _number(again[:1])
+    if numbered := guess.table.having("choice"):
+        later = (column for column in guess.free() if column.position > numbered[-1].position)
+        _number(
+            [one for one in later if is_a_reserve(one.heading) and fits(one)], max(one.place for one in numbered) + 1
+        )
+
+
+def _propose_list(guess: Guess, register: Register, fits: Callable[[Column], bool]) -> None:
+    candidates = guess.free("list", "rank", "weight", "choice")
+    plain = [one for one in candidates if one.heading.casefold() in ("preferences", "choices", "rankings")]
+    likely = (one for one in candidates if (guess.hints[one].kind == "list" or not one.holds_numbers) and fits(one))
+    # Under a plain heading, unknown ids are to be reported, not passed over.
+    column = plain[0] if plain and plain == candidates else next(likely, next(iter(plain), None))
+    if column is not None:
+        following = list(
+            takewhile(lambda one: not one.heading and not one.means, guess.table.columns[column.position + 1 :])
+        )
+        if any(one.is_filled for one in following):
+            _number([column, *following])
+        else:
+            _list_or_ticks(column, register, by_heading=True)
+
+
+def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> None:
+    """A form writes what was ticked in its own order, the same for everybody."""
+    says_ticks = _UNORDERED.search(column.heading)
+    column.means = "ticks" if says_ticks else "list"
+    if says_ticks or register.noun != "project":
+        return
+    position, reader = {identity: place for place, identity in enumerate(register.entries)}, CellReader(register)
+    lists = 0
+    for cell in dict.fromkeys(column.cells):
+        try:
+            own = [position.get(tie[0], -1) for tie in reader.ties(cell, ordered=True)]
+        except UnreadableCell:
+            return
+        if own != sorted(own) or ">" in cell:
+            return
+        lists += len(own) > 1
+    if lists >= (_LISTS_THAT_SHOW_TICK_BOXES if by_heading else 3):
+        column.means = "list" if by_heading else "ticks"
+        taken = "If boxes were ticked, say that the column is ticks." if by_heading else "They were taken for ticks."
+        doubt([column], "maybe_unordered", f"Every list is in the order of the projects. {taken}")
+
+
+def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column], bool]) -> None:
+    """A column that holds projects is a choice. Numbers must all be ids, and vary."""
+
+    def is_a_choice(column: Column) -> bool:
+        if column.holds_numbers and guess.table.header:
+            return all(map(register.exactly, column.sample)) and len(set(column.sample)) > (len(guess.table) > 1)
+        return fits(column) and not _NO_CHOICE.search(column.heading)
+
+    candidates = sorted(guess.free("", "project", "project_id", "project_name", "choice"), key=lambda one: one.position)
+    columns = list(filter(is_a_choice, candidates))
+    columns = [column for column in columns if not column.holds_numbers] or columns
+    if columns and not guess.table.header:
+        columns = [column for column in guess.free() if column.position >= columns[0].position]
+    if len(columns) == 1 and not mostly(map(bool, map(register.find, columns[0].sample))):
+        _list_or_ticks(columns[0], register, by_heading=False)
+    else:
+        _number(columns)
+    if guess.table.header and not guess.table.having("ticks"):
+        message = f"A column names {register.noun}s, so it was read as choices, best first, though no heading says so."
+        doubt(columns, "guessed_column", message)

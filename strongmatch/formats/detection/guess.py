@@ -1,0 +1,142 @@
+"""A table while its layout is being proposed."""
+
+import re
+from collections.abc import Callable, Iterable
+from pathlib import PurePath
+
+from strongmatch.formats.detection.header_rows import first_full_row, header_of, spaced_out, stands_out
+from strongmatch.formats.detection.headings import LECTURER, PROJECT, STUDENT, Hint, hint
+from strongmatch.formats.grids.cells import words
+from strongmatch.formats.grids.grid import Grid
+from strongmatch.formats.layout.fitting import Entry, headings_in, lay, row_with
+from strongmatch.formats.tables.lists import CellReader
+from strongmatch.formats.tables.meanings import IN_A_MATRIX, NOUNS
+from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column, Table, mostly
+
+Known = dict[str, Register]
+VALUE_HINTS = ("choice", "rank", "weight", "grade")
+
+_OPINIONS = "pref|rank|scor|choice|rating"
+_ROLE_OF_NAME = (
+    ("notes", r"\b(read ?me|licen[cs]e|instructions?|notes?|help|about|info\w*|summary|results?|allocations?|trace)$"),
+    ("rankings", rf"{LECTURER}.*({_OPINIONS})|({_OPINIONS}).*{LECTURER}"),
+    ("students", rf"{STUDENT}.*({_OPINIONS})|choice|response|\bform\b|survey"),
+    ("rankings", rf"rank|{PROJECT}.*({_OPINIONS})|\b(grades|marks)\b"),
+    ("students", rf"pref|(^| ){STUDENT}( list)?( \d+)*$"),
+    ("lecturers", LECTURER),
+    ("projects", rf"{PROJECT}|capacit"),
+    ("students", rf"{STUDENT}|roster|class list"),
+)
+_RULE_OF_NAME = (
+    ("vetoed", r"veto|\bexclu|conflict|ineligib|forbid|not allowed"),
+    ("eligible", r"eligib|allowed|permitted|qualified|suitab|compatib"),
+    ("pinned", r"\bpin(s|ned)?\b|pre ?(arranged|assigned|allocated|agreed)"),
+)
+# What the user has said of a column counts as the plainest of headings.
+_HINT_OF_MEANING = {noun: f"{noun}_id" for noun in NOUNS} | {
+    "choice": "place",
+    "ticks": "list",
+    "score": "weight",
+    "number": "weight",
+    "class_rank": "grade",
+    "first_name": "given_name",
+    "last_name": "family_name",
+}
+
+
+def naming(noun: str) -> tuple[str, ...]:
+    """The hints that name a student, project or lecturer outright."""
+    return f"{noun}_id", noun, f"{noun}_name", f"{noun}_email"
+
+
+def suggested_by(grid: Grid, *, by_file: bool = False) -> tuple[str, str]:
+    """What the name of the sheet or the file says that a table holds, and what rule."""
+    file = PurePath(grid.file.replace("\\", "/")).stem
+    for name in [grid.sheet or file, *[file] * by_file]:
+        name = " ".join(words(name[-200:]))
+        role, rule = (
+            next((kind for kind, test in tests if re.search(test, name)), "")
+            for tests in (_ROLE_OF_NAME, _RULE_OF_NAME)
+        )
+        if role or rule:
+            break
+    return role, rule
+
+
+class Guess:
+    """`entry` is the user's part of the layout, and `headings` are others by which they have named columns."""
+
+    def __init__(self, grid: Grid, entry: Entry, headings: set[str], *, by_file: bool = False) -> None:
+        self.entry = entry
+        self.named, self.rule = suggested_by(grid, by_file=by_file)
+        self.grid, self.is_moreys = spaced_out(grid, entry.get("holds") or self.named)
+        header = [] if self.is_moreys else header_of(self.grid)
+        found, row = row_with(headings_in(entry["columns"]) | headings, self.grid)
+        self.is_sure = bool(header or found or self.is_moreys or "header" in entry)
+        if "header" in entry and (not found or not entry["header"] or row in entry["header"] or row not in header):
+            header = entry["header"]
+        elif not header and (found or not self.is_sure):
+            top = self.grid.rows[first_full_row(self.grid) :]
+            header = [row] if found else [top[0][0]] if stands_out(top) else []
+        self.table = Table(self.grid, header)
+
+    def start(self, header: list[int] | None = None) -> None:
+        """Lay the user's layout on the table, which is first cut anew if it has another header."""
+        if header is not None:
+            self.table = Table(self.grid, header)
+        lay(self.entry, self.table)
+        self.hints: dict[Column, Hint] = {}
+        seen: set[str] = set()
+        for before, column in zip([None, *self.table.columns], self.table.columns, strict=False):
+            heading = column.heading
+            if (again := re.fullmatch(r"(name|email)(\.?\d)", heading.casefold())) and again[1] in seen:
+                heading = again[1]  # a form's own question beside the one that it fills in by itself
+            elif before and re.match(r"answer\b", heading.casefold()) and len(set(before.sample)) == 1:
+                heading = before.sample[0]  # a quiz repeats each question in every row
+            seen.add(heading.casefold())
+            is_across = column.means in IN_A_MATRIX and column.of
+            kind = "matrix" if is_across else _HINT_OF_MEANING.get(column.means, column.means)
+            self.hints[column] = Hint(kind, column.place or -1) if column.given else hint(heading)
+
+    def has(self, *kinds: str) -> list[Column]:
+        """The columns with these hints that hold anything, in the order of `kinds`, the clearest heading first."""
+        found = [column for column, own in self.hints.items() if own.kind in kinds and column.is_filled]
+        return sorted(found, key=lambda column: (kinds.index(self.hints[column].kind), self.hints[column].order))
+
+    def free(self, *kinds: str) -> list[Column]:
+        """The same, but only those that are undecided. With no kinds, all of those, from left to right."""
+        return [
+            column for column in (self.has(*kinds) if kinds else self.hints) if not column.means and column.is_filled
+        ]
+
+    def propose(
+        self, means: str, *kinds: str, only: Callable[[Column], bool] | None = None, rivals: bool = False
+    ) -> list[Column]:
+        """Give the meaning to the best column, if none has it; with `rivals`, to all as good, for the user to settle."""
+        found = [] if self.table.having(means) else list(filter(only, self.free(*kinds)))
+        found = [column for column in found if self.hints[column] == self.hints[found[0]]][: None if rivals else 1]
+        for column in found:
+            column.means = means
+        return found
+
+
+def doubt(columns: Iterable[Column], kind: str, message: str) -> None:
+    for column in columns:
+        if not column.given and column.doubt is None:
+            column.doubt = (kind, message)
+
+
+def fitting(register: Register) -> Callable[[Column], bool]:
+    """A test of whether most cells of a column name members of the register."""
+    readers: list[CellReader] = []
+
+    def fits(column: Column) -> bool:
+        if not register or not column.sample:
+            return False
+        if mostly(cell in register.entries for cell in column.sample):
+            return True
+        readers[:] = readers or [CellReader(register)]
+        return mostly(map(readers[0].names_any, column.sample))
+
+    return fits

@@ -1,0 +1,273 @@
+"""The shape of a table of preferences, rankings or eligibility: whom its rows are about, and how it says what."""
+
+import re
+
+from strongmatch.formats.detection.attributes import propose_grade
+from strongmatch.formats.detection.choices import propose_choices
+from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, naming
+from strongmatch.formats.detection.headings import LECTURER, PROJECT, may_be_a_person, stated_scale
+from strongmatch.formats.detection.matrices import (
+    Across,
+    by_position,
+    grids_of,
+    headed_by,
+    holds_flags,
+    is_matrix,
+    propose_matrix,
+)
+from strongmatch.formats.detection.people import is_distinct, propose_identity
+from strongmatch.formats.detection.roles import has_pairs
+from strongmatch.formats.grids.cells import amount, identifier
+from strongmatch.formats.tables.meanings import IN_A_MATRIX, LECTURERS_NUMBERS, LISTS, NOUNS, NUMBERS, PREFERENCES
+from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column, mostly
+
+_MEANING_OF_VALUE = {"rank": "rank", "choice": "rank", "grade": "score", "weight": "number"}
+
+
+def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
+    table, projects = guess.table, known["project"]
+    if table.having("list_down"):
+        table.rows_are = "project"
+        return _propose_across(guess, known["student"])
+    is_bare = _is_bare_matrix(guess, projects, scale)
+    table.rows_are = table.rows_are or ("project" if _has_projects_as_rows(guess, projects, is_bare) else "student")
+    if table.rows_are == "student" and has_pairs(guess, "project") and not table.having(*LISTS):
+        propose_identity(guess, "project", subject=False)
+        propose_identity(guess, "student")
+        _propose_value(guess, is_the_lecturers=True, prefix="lecturer_")
+        own = _propose_value(guess, is_the_lecturers=False)
+        if own and len(set(own[0].cells)) > 2 and all(is_distinct(key.cells) for key in table.naming("student")[:1]):
+            message = "Each student has one row, so its number orders nothing. If it ranks the students, say so."
+            doubt(own, "one_pair_each", message)
+    else:
+        if not is_bare or _has_ids(guess, projects):
+            propose_identity(guess, table.rows_are, unlike=projects)
+        if table.rows_are == "project":
+            _propose_across(guess, known["student"])
+        else:
+            _propose_lists(guess, projects, scale, is_bare=is_bare, by_cells=True)
+    if table.rows_are == "student":
+        propose_grade(guess)
+    return None
+
+
+def _is_bare_matrix(guess: Guess, register: Register, scale: str | None) -> bool:
+    """With no header, numbers that are all ids are choices, unless they have gaps or are said to be ranks or scores."""
+    columns = guess.table.columns[1:]
+    if guess.table.header or guess.is_moreys or guess.table.having(*LISTS) or not columns:
+        return False
+    filled = [column for column in columns[:200] if column.sample]
+    if guess.table.having(*IN_A_MATRIX) or not all(column.holds_numbers or holds_flags([column]) for column in filled):
+        return bool(guess.table.having(*IN_A_MATRIX))
+    has_gaps = any("" in cells[1:] for _, cells in guess.grid.rows[:200])
+    are_ids = mostly(bool(register.exactly(cell)) for column in filled for cell in column.sample)
+    return not are_ids or bool(
+        (scale or has_gaps) and len(register) in (len(columns), len(columns) + 1, len(guess.table))
+    )
+
+
+def _has_ids(guess: Guess, register: Register) -> bool:
+    """Whether a matrix with no header begins with a column of ids."""
+    first, *rest = guess.table.columns
+    is_key = all(first.cells) and is_distinct(first.cells) and not first.means
+    return is_key and (
+        not first.holds_numbers or (guess.table.rows_are != register.noun and len(rest) == len(register))
+    )
+
+
+def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bool:
+    table = guess.table
+    if guess.has(*naming("student")) or not (free := [*table.naming("project"), *guess.free()]):
+        return False
+    if is_bare and (free[0].holds_numbers or not all(free[0].cells)):
+        is_wide, is_tall = (
+            len(table.columns) in (len(projects), len(projects) + 1),
+            len(projects) in (len(table), table.row_numbers[-1]),
+        )
+        return is_tall and not is_wide
+    if guess.hints[free[0]].kind not in naming("project") and (
+        guess.has("place", "list") or headed_by(guess, projects)
+    ):
+        return False
+    return mostly(projects.find(cell) is not None for cell in free[0].sample)
+
+
+def _propose_value(guess: Guess, *, is_the_lecturers: bool | None = None, prefix: str = "") -> list[Column]:
+    """The number in a row for each pair."""
+
+    def is_wanted(column: Column) -> bool:
+        return is_the_lecturers in (None, bool(re.search(LECTURER, column.heading, re.IGNORECASE)))
+
+    if guess.table.having(*(LECTURERS_NUMBERS if prefix else (*NUMBERS, "tick"))):
+        return []
+    found = guess.propose(prefix + "number", *VALUE_HINTS, only=is_wanted, rivals=True)
+    for column in found:
+        if not stated_scale(column.heading):
+            column.means = prefix + _MEANING_OF_VALUE[guess.hints[column].kind]
+    return found
+
+
+def _propose_lists(
+    guess: Guess, register: Register, scale: str | None, *, is_bare: bool = False, by_cells: bool
+) -> None:
+    """Where each row is somebody's list of the register's members: a matrix, or their names."""
+    table = guess.table
+    if is_bare or table.having(*(means for means in PREFERENCES if means in IN_A_MATRIX)):
+        return _propose_across(guess, register)
+    across, *others = grids_of(guess, register) or [{}]
+    if not table.having(*LISTS) and is_matrix(guess, across, register, scale):
+        table.columns_are = table.columns_are or register.noun
+        propose_matrix(guess, across, register)
+    else:
+        others.insert(0, across)
+        propose_choices(guess, register, by_cells=by_cells)
+    for grid in others:
+        unread = [one for one in grid if not one.means and not re.search(r" - (Text|Allocation)$", one.heading)]
+        if len(unread) > 1:
+            doubt(
+                unread[:1],
+                "unread_grid",
+                f"A grid with a column for each {register.noun} was not read, as others hold the choices.",
+            )
+            for column in unread:
+                column.means = "ignored"
+    return None
+
+
+def _propose_across(guess: Guess, register: Register, means: str = "number") -> None:
+    """A matrix, whose columns are known by their headings or else by their order."""
+    table = guess.table
+    table.columns_are = table.columns_are or register.noun
+    given = [
+        column for column in table.having(*IN_A_MATRIX) if means == "number" or column.means in ("eligible", "vetoed")
+    ]
+    across: Across = headed_by(guess, register)
+    if not register and table.header:
+        free = [one for one in table.columns if not one.means and one.heading.casefold() not in ("", "total", "sum")]
+        people = [
+            one for one in free if guess.hints[one].kind in ("", "numbered", "place") or may_be_a_person(one.heading)
+        ]
+        across = {column: identifier(column.heading) for column in (*given, *people)}
+    elif not across:
+        rest = [column for column in table.columns if column in given or not (column.means or given or table.header)]
+        across = by_position(rest, register)
+    for column in given:
+        if column not in across:
+            column.of = column.of or column.heading
+    if across:
+        propose_matrix(guess, across, register, means)
+
+
+def propose_rankings_beside(guess: Guess, students: Register, scale: str | None) -> None:
+    """In a table whose rows are lecturers or projects."""
+    table = guess.table
+    if guess.is_moreys or (table.holds != "rankings" and not table.header and not table.having(*IN_A_MATRIX)):
+        return
+    if guess.free(*naming("student")) + table.naming("student") and (_propose_value(guess) or table.having(*NUMBERS)):
+        propose_identity(guess, "student", subject=False)
+    else:
+        is_bare = _is_bare_matrix(guess, students, scale)
+        _propose_lists(guess, students, scale, is_bare=is_bare, by_cells=table.holds == "rankings")
+
+
+def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
+    """A table that holds rankings and nothing else."""
+    table = guess.table
+    first, *others = guess.free() or table.columns
+    counts_up = all(amount(cell) == place for place, cell in enumerate(first.cells, 1))
+    is_downwards = guess.hints[first].kind in ("rank", "choice", "weight") and counts_up and others
+    if table.having("list_down") or (is_downwards and {*others} <= headed_by(guess, known["lecturer"]).keys()):
+        table.rows_are, first.means = "student", first.means or "ignored"
+        return _propose_across(guess, known[table.columns_are or "lecturer"], "list_down")
+    table.rows_are = table.rows_are or _rows_of(guess, known)
+    if table.header or _has_ids(guess, _columns_of(guess, known)):
+        propose_identity(
+            guess, table.rows_are, subject=table.rows_are == "student" or not guess.has(*naming("student"))
+        )
+    if table.rows_are != "student":
+        return propose_rankings_beside(guess, known["student"], scale)
+    judges = _columns_of(guess, known)
+    if headed_by(guess, judges) or table.having(*NUMBERS) or (not table.header and len(table.columns) > 2):
+        _propose_across(guess, judges)
+    else:
+        propose_grade(guess)
+    return None
+
+
+def propose_eligibility(guess: Guess, known: Known) -> None:
+    """A matrix of yes and no, a row for each pair, or a student's own rules."""
+    table = guess.table
+    nouns = [noun for noun in NOUNS if guess.has(*naming(noun))]
+    table.rows_are = table.rows_are or (
+        "lecturer" if nouns == ["student", "lecturer"] else "student" if "student" in nouns else _rows_of(guess, known)
+    )
+    other = known["student"] if table.rows_are != "student" else _columns_of(guess, known, "project")
+    if table.header or _has_ids(guess, other):
+        propose_identity(guess, table.rows_are)
+    means = "vetoed" if guess.rule == "vetoed" else "eligible"
+    partners = [column for column in guess.has(*naming(other.noun)) if len(nouns) > 1]
+    if partners and (
+        guess.propose(means, "eligible", "", "vetoes", only=lambda one: holds_flags([one]))
+        or table.having("eligible", "vetoed")
+    ):
+        propose_identity(guess, other.noun, subject=False)
+    elif partners and guess.rule in ("vetoed", "pinned"):
+        guess.propose("vetoes" if guess.rule == "vetoed" else "pinned", *naming(other.noun))
+    elif headed_by(guess, other) or table.having("eligible", "vetoed") or not table.header:
+        _propose_across(guess, other, means)
+    elif guess.free("eligible") and not partners:
+        guess.propose("included", "eligible")
+
+
+def _rows_of(guess: Guess, known: Known) -> str:
+    """Whom the rows belong to, where the students are on one side."""
+    table, students = guess.table, known["student"]
+    named = [noun for noun in ("project", "lecturer") if guess.has(*naming(noun))]
+    if guess.has(*naming("student")):
+        return named[0] if named and has_pairs(guess, *named) else "student"
+    if named:
+        return named[-1]
+    key = next((column for column in guess.free() if guess.hints[column].kind != "time"), table.columns[0])
+    if not table.header and (key.holds_numbers or not all(key.cells)) and len(table.columns) > 2:
+        if len(table.columns) != len(students) or len(table) == len(students):
+            return "student"
+        return "lecturer" if len(table) == len(known["lecturer"]) and table.holds == "rankings" else "project"
+    fits = [noun for noun in ("student", "lecturer", "project") if mostly(map(bool, map(known[noun].find, key.sample)))]
+    if len(fits) < 2 or fits[0] != "student":
+        return fits[0] if fits else "student"
+    if guess.has("place", "list"):
+        return fits[1]
+    across = len(headed_by(guess, students))
+    if across and (len(table), across).count(len(students)) != 1:
+        table.question = (
+            f"the rows could be students or {fits[1]}s. Say which (--table '{table.name}:rows_are=student')"
+        )
+    return fits[1] if across == len(students) else "student"
+
+
+def _columns_of(guess: Guess, known: Known, usual: str = "lecturer") -> Register:
+    """Whether the columns are lecturers or projects, which may have the same ids."""
+    table, lecturers, projects = guess.table, known["lecturer"], known["project"]
+    if table.columns_are or table.rows_are != "student":
+        return known[table.columns_are or "student"]
+    as_lecturers, as_projects = headed_by(guess, lecturers), headed_by(guess, projects)
+    if not as_lecturers and not as_projects:
+        width = len(table.having(*IN_A_MATRIX)) or len(table.columns) - (not table.columns[0].holds_numbers)
+        other = "project" if usual == "lecturer" else "lecturer"
+        return known[
+            other if len(known[other]) == width != len(known[usual]) or width > len(known[usual]) + 1 else usual
+        ]
+    if len(as_lecturers) != len(as_projects):
+        return projects if len(as_projects) > len(as_lecturers) else lecturers
+    if all(
+        projects.entries.get(one, {}).get("lecturer") == as_lecturers.get(column) for column, one in as_projects.items()
+    ):
+        return known[usual]
+    corner = next((column.heading.lower() for column in table.columns if column.heading), "")
+    if re.search(PROJECT, corner) or re.search(LECTURER, corner):
+        return projects if re.search(PROJECT, corner) else lecturers
+    if len(lecturers) == len(projects):
+        flag = f"(--table '{table.name}:columns_are={usual}')"
+        table.question = f"the columns could be lecturers or projects. Say which {flag}"
+    return lecturers if usual == "lecturer" or len(as_projects) < len(projects) else projects

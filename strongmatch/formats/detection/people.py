@@ -1,0 +1,144 @@
+"""The columns that say whom a row is about."""
+
+import re
+from collections.abc import Sequence
+
+from strongmatch.formats.detection.guess import Guess, doubt, fitting
+from strongmatch.formats.grids.cells import folded, number
+from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column, mostly
+
+_LECTURER_IF_ALONE = ("faculty", "owner", "guide", "host", "convenor", "convener")
+_NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list", "status", "tags")
+_TITLED = re.compile(r"(Dr|Prof(essor)?)\b")
+
+
+def propose_identity(guess: Guess, noun: str, *, subject: bool = True, unlike: Register | None = None) -> None:
+    """Headings such as "ID" and "Name" belong to the table's `subject`, whose cells are `unlike` another register's."""
+    table, person = guess.table, subject and noun != "project"
+    has_id = bool(table.having(noun))
+    ids = [] if has_id else guess.propose(noun, f"{noun}_id", *["id"] * subject, *["username"] * person)
+    names = guess.propose(f"{noun}_name", f"{noun}_name", *["name"] * subject)
+    is_named = bool(table.having(noun, f"{noun}_name"))
+    for bare in [one for one in guess.free(noun) if not _is_a_grouping(guess, one, noun, is_named)][:1]:
+        bare.means = next(
+            means for means in (noun, f"{noun}_name", f"{noun}_alias") if means[-1] == "s" or not table.having(means)
+        )
+    if person and not table.having(f"{noun}_name"):
+        guess.propose("first_name", "given_name")
+        guess.propose("last_name", "family_name")
+    if noun != "project":
+        guess.propose(f"{noun}_email", f"{noun}_email", *["email"] * person)
+        guess.propose(f"{noun}_alias", *["username"] * person, f"{noun}_id")
+    elif (
+        subject
+        and not ids
+        and not mostly(any(map(str.isdigit, cell)) for one in table.having(noun) for cell in one.sample)
+    ):
+        guess.propose("project_alias", "serial")
+    if ids and guess.hints[ids[0]].kind == "id" and _numbers_the_responses(guess, ids[0], noun):
+        ids.pop().means = "ignored"
+    if subject and not table.naming(noun):
+        _propose_first_column(guess, noun, unlike)
+    found = table.naming(noun)
+    emails = [column for column in table.having(f"{noun}_email") if not column.given]
+    if person and not ids and not has_id and emails and _emails_tell_apart(found[0], emails[0]):
+        for column in table.having(noun):
+            column.means = f"{noun}_alias" if names else f"{noun}_name"
+        emails[0].means = noun
+
+
+def _is_a_grouping(guess: Guess, column: Column, noun: str, is_named_otherwise: bool) -> bool:
+    """Beside a plainer heading, "Topic" is a subject area and "Faculty" a part of the university."""
+    heading, has_rival = column.heading.casefold(), is_named_otherwise or len(guess.has(noun)) > 1
+    return has_rival and (heading in _LECTURER_IF_ALONE or (heading == "topic" and not is_distinct(column.cells)))
+
+
+def is_distinct(cells: Sequence[str]) -> bool:
+    return len(set(cells)) == len(cells)
+
+
+def _numbers_the_responses(guess: Guess, column: Column, noun: str) -> bool:
+    """A Microsoft form has such an "ID" beside "Start time". In other forms it counts upwards while a person recurs."""
+    if guess.has("started"):
+        return True
+    others = guess.table.naming(noun)[1:]
+    if noun != "student" or not others or is_distinct(list(map(folded, filter(None, others[-1].cells)))):
+        return False
+    numbers = [number(cell) or 0 for cell in column.cells]
+    if not is_distinct(column.cells) or numbers != sorted(numbers) or not 0 < numbers[-1] <= 3 * len(numbers):
+        return False
+    if guess.has("time"):
+        doubt(
+            [column], "doubtful_id", "A column seems to number the responses, so it was not taken for the students' id."
+        )
+        return True
+    doubt([column], "doubtful_id", "A person recurs under two ids. If these only number the responses, ignore them.")
+    return False
+
+
+def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> None:
+    """The first column that could be ids, preferring one in which none repeats, and not beyond the choices."""
+    candidates: list[Column] = []
+    for column in guess.free() if guess.table.header else guess.free()[:1]:
+        kind = guess.hints[column].kind
+        if kind == "numbered" or (candidates and (kind == "place" or (unlike and fitting(unlike)(column)))):
+            break
+        if kind not in _NO_GOOD_AS_A_KEY and not re.match(r"\d+[/.-]\d+[/.-]\d+ \d", column.cells[0]):
+            candidates.append(column)
+    for column in candidates[:1]:
+        column.means = noun
+        if guess.has("time", "started"):
+            doubt([column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken.")
+
+
+def _emails_tell_apart(names: Column, emails: Column) -> bool:
+    """Whether names would mix people up: two share a name, or one has typed theirs in two ways."""
+    own, addresses = list(map(folded, names.cells)), list(map(folded, emails.cells))
+    pairs, people = set(zip(own, addresses, strict=True)), len(set(addresses))
+    one_to_one = len(pairs) == people == len(set(own)) and all(own)
+    return names is emails or (all(addresses) and 2 * people > len(set(own)) and not one_to_one)
+
+
+def mentions_in(guesses: Sequence[Guess]) -> set[str]:
+    """All that the first rows of the tables may be naming, as whole cells or as their parts."""
+    cells = {cell[:1000] for guess in guesses for _, row in guess.grid.rows[:60] for cell in row[:500]}
+    parts = {part for cell in cells for part in (cell, *re.split(r"[,;>=\[\]\n]| - |: ", cell)[:50])}
+    return set(map(folded, parts)) - {""}
+
+
+def share_mentioned(column: Column, mentions: set[str]) -> int:
+    """How many cells of a column are named elsewhere, if they are distinct enough to be ids."""
+    cells = set(filter(None, column.cells))
+    return len(mentions.intersection(map(folded, cells))) if 4 * len(cells) > 3 * len(column.cells) else 0
+
+
+def propose_titles(guess: Guess, mentions: set[str]) -> None:
+    """The column that the choices name is the projects' id or title, whatever its heading."""
+    table = guess.table
+
+    def weight(column: Column) -> tuple[bool, int]:
+        """Numbers may be mentioned by chance, so any words outweigh them."""
+        mentioned = share_mentioned(column, mentions)
+        return mentioned > 0 and not column.holds_numbers, mentioned
+
+    def could_be_titles(column: Column) -> bool:
+        return not mostly(bool(_TITLED.match(cell)) or "@" in cell for cell in column.sample)
+
+    best = max(filter(could_be_titles, guess.free("", "serial", "name", "project", "id")), key=weight, default=None)
+    so_far = max(map(weight, table.naming("project")), default=(False, 0))
+    if best is not None and weight(best) > so_far and not (best.holds_numbers and so_far[1]):
+        vacant = (means for means in ("project_name", "project") if not table.having(means) and not best.holds_numbers)
+        best.means = next(vacant, "project_alias")
+
+
+def propose_owner(guess: Guess, lecturers: Register) -> None:
+    """A project's lecturer, by the heading or else by the cells."""
+    propose_identity(guess, "lecturer", subject=False)
+    if guess.table.naming("lecturer") or guess.table.having("supervises"):
+        return
+    fits = fitting(lecturers)
+    if guess.propose("lecturer", "", "name", "co_lecturer", only=lambda one: fits(one) and not one.holds_numbers):
+        return
+    titled = guess.propose("lecturer", "", only=lambda one: mostly(bool(_TITLED.match(cell)) for cell in one.sample))
+    doubt(titled, "guessed_column", "A column was taken for the projects' lecturers because of its cells alone.")

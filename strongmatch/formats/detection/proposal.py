@@ -1,0 +1,179 @@
+"""From grids and the user's part of a layout to tables with a whole one."""
+
+from collections.abc import Sequence
+
+from strongmatch.formats.detection import attributes, opinions
+from strongmatch.formats.detection.guess import Guess, Known, fitting
+from strongmatch.formats.detection.header_rows import first_full_row
+from strongmatch.formats.detection.matrices import by_position, propose_matrix, propose_scale
+from strongmatch.formats.detection.people import mentions_in, propose_identity, propose_owner, propose_titles
+from strongmatch.formats.detection.roles import holds_lists, sort_offers, sort_opinions
+from strongmatch.formats.grids.grid import Grid
+from strongmatch.formats.layout.documents import Layout
+from strongmatch.formats.layout.fitting import entries_for, headings_in, share_out
+from strongmatch.formats.reading import Log
+from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, NOUNS, NUMBERS, PREFERENCES
+from strongmatch.formats.tables.plain_text import FIELDS
+from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column, Table, mostly
+
+
+def propose(grids: Sequence[Grid], roles: dict[str, str], layout: Layout, scale: str | None, log: Log) -> list[Table]:
+    """`roles` says what some grids hold, by name. `scale` is the direction of numbers that say none themselves."""
+    entries = entries_for(grids, layout)
+    headings = headings_in({key.partition(":")[2] or key: given for key, given in layout["columns"].items()})
+    several = len({grid.file for grid in grids}) > 1
+    guesses = []
+    for grid, entry in zip(grids, entries, strict=True):
+        if grid.name in roles:
+            entry.setdefault("holds", roles[grid.name])
+        guesses.append(Guess(grid, entry, headings, by_file=several))
+    share_out(layout["columns"], [guess.table for guess in guesses], entries)
+    for guess in guesses:
+        guess.start()
+    # These only tell which columns name whom. The reader fills its own.
+    known = {noun: Register(noun, log, layout["names"].get(noun)) for noun in NOUNS}
+    _propose_offers(guesses, known)
+    for guess in guesses:
+        if not guess.is_sure and guess.table.holds not in ("projects", "lecturers", "ignored"):
+            _reconsider_header(guess, known["project"])
+    sort_opinions([guess for guess in guesses if len(guess.table)], known)
+    for guess in guesses:
+        if not guess.table.holds:
+            guess.table.holds = "ignored"
+            guess.table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
+    _propose_opinions(
+        [guess for guess in guesses if len(guess.table) and guess.table.holds != "ignored"], known, scale, log
+    )
+    return [guess.table for guess in guesses]
+
+
+def _holding(guesses: Sequence[Guess], *holds: str) -> list[Guess]:
+    return [guess for one in holds for guess in guesses if guess.table.holds == one and len(guess.table)]
+
+
+def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
+    sort_offers([guess for guess in guesses if len(guess.table)])
+    projects, lecturers = known["project"], known["lecturer"]
+    choosers = _holding(guesses, "students") or [one for one in _holding(guesses, "") if one.named != "rankings"]
+    for guess in _holding(guesses, "lecturers", "projects"):
+        table = guess.table
+        noun = table.rows_are = table.holds[:-1]
+        if not table.header:
+            _propose_by_position(guess, lecturers)
+        elif noun == "lecturer":
+            propose_identity(guess, noun)
+        else:
+            propose_owner(guess, lecturers)
+            propose_identity(guess, noun)
+            propose_titles(guess, mentions_in(choosers))
+        ids = known[noun].define_rows(table.naming(noun) or [Column(0, "", list(map(str, table.row_numbers)))])
+        if noun == "project":
+            _know_lecturers(table, ids, known)
+    are_chosen = False
+    for guess in choosers if not projects else ():
+        if guess.table.columns_are == "lecturer" or holds_lists(guess, lecturers):
+            guess.table.columns_are, are_chosen = "lecturer", True
+    for lecturer, labels in lecturers.labels.items() if are_chosen else ():
+        projects.add(lecturer, "", labels)
+    for guess in _holding(guesses, "lecturers", "projects"):
+        attributes.propose_places(guess, are_chosen=are_chosen)
+
+
+def _know_lecturers(table: Table, projects: list[str], known: Known) -> None:
+    lecturers, columns = known["lecturer"], table.naming("lecturer")
+    if not lecturers and not table.having("supervises"):
+        lecturers.define_rows(columns or table.naming("project")[:2] or [Column(0, "", projects)])
+    for project, cell in zip(projects, columns[0].cells if columns else projects, strict=True):
+        if project and (lecturer := lecturers.exactly(cell)) in lecturers.entries:
+            known["project"].entries[project]["lecturer"] = lecturer
+            known["project"].offered_by[project] = [lecturer, *lecturers.labels[lecturer][:1]] * bool(columns)
+
+
+def _propose_by_position(guess: Guess, lecturers: Register) -> None:
+    """With no header: a matrix of who offers what, if the user says so, or else Morey's order of fields."""
+    table = guess.table
+    if table.having("supervises") or table.columns_are == "lecturer":
+        across = by_position(table.having("supervises") or [one for one in table.columns if not one.means], lecturers)
+        return propose_matrix(guess, across, lecturers, "supervises") if across else None
+    if any(column.given for column in table.columns):
+        return None
+    fields, columns = FIELDS[table.holds], table.columns
+    if table.holds == "projects" and len(columns) > 1 and not columns[1].holds_numbers:
+        fields = ["project", "lecturer", "capacity"] if len(columns) == 3 and columns[2].holds_numbers else ["project"]
+    for column, means in zip(columns, fields, strict=False):
+        column.means = means
+    for place, column in enumerate(columns[2:] if fields[-1] == "list" and len(columns) > 3 else (), 1):
+        column.means, column.place = "choice", place
+    if not guess.is_moreys:
+        message = "A table has no header that is known, so its columns were read by position."
+        table.origin.warn("no_header", message, ", ".join(fields[: len(columns)]))
+    return None
+
+
+def _reconsider_header(guess: Guess, projects: Register) -> None:
+    """Once the projects are known: a row is no header if it names one where the rows below do, and otherwise it is."""
+    (number, top), *below = guess.grid.rows[first_full_row(guess.grid) :][:40]
+    fits = fitting(projects)
+    columns = [Column(0, "", [cells[at] for _, cells in below if at < len(cells)]) for at in range(min(len(top), 30))]
+    named = [
+        fits(Column(0, "", [cell]))
+        for cell, column in zip(top, columns, strict=False)
+        if cell and fits(column) and not column.holds_numbers
+    ]
+    is_across = mostly(bool(projects.find(cell)) and not cell.isdigit() for cell in top[1:30])
+    if named or is_across:
+        header = [] if any(named) else [number]
+        if header != guess.table.header:
+            guess.start(header)
+
+
+def _propose_opinions(guesses: Sequence[Guess], known: Known, scale: str | None, log: Log) -> None:
+    students = known["student"]
+    for guess in _holding(guesses, "class_list", "students"):
+        table = guess.table
+        if table.holds == "class_list":
+            table.rows_are = "student"
+            propose_identity(guess, "student")
+            attributes.propose_grade(guess)
+        elif guess.is_moreys and not table.having(*PREFERENCES):
+            table.rows_are = "student"
+            for column, means in zip(table.columns, FIELDS["students"], strict=False):
+                column.means = column.means or means
+        else:
+            opinions.propose_preferences(guess, known, scale)
+            if not table.header and "header" not in guess.entry:
+                table.origin.warn(
+                    "no_header",
+                    "A table has no header that is known, so its columns were read by position.",
+                    "the students",
+                )
+        if not students and any(other.free() for other in guesses):
+            ids = (
+                [column.of for column in table.columns if column.of]
+                if table.rows_are != "student"
+                else map(str, table.row_numbers)
+            )
+            students.define_rows(table.naming("student") or [Column(0, "", list(ids))])
+    for guess in guesses:
+        if guess.table.holds == "rankings":
+            opinions.propose_rankings(guess, known, scale)
+        elif guess.table.holds == "eligibility":
+            opinions.propose_eligibility(guess, known)
+        attributes.propose_status(guess)
+        attributes.propose_rules(guess, known)
+        if guess.table.holds in ("projects", "lecturers"):
+            opinions.propose_rankings_beside(guess, students, scale)
+    attributes.propose_programmes(next(iter(_holding(guesses, "projects")), None), guesses)
+    groups = [(guess, guess.table.having(*kinds)) for guess in guesses for kinds in (NUMBERS, LECTURERS_NUMBERS)]
+    needs = [propose_scale(guess, own, scale, may_tick=guess.table.holds == "students") for guess, own in groups if own]
+    if scale and not any(needs):
+        log.notes.append(f"No table needed to be told that its numbers are {scale}.")
+    is_ranked = any(
+        guess.table.having(
+            "class_rank", "grade", *LECTURERS_NUMBERS, *(PREFERENCES * (guess.table.holds != "students"))
+        )
+        for guess in guesses
+    )
+    for guess in guesses:
+        attributes.doubt_the_unread(guess, known, is_ranked=is_ranked)

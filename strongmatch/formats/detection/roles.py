@@ -1,0 +1,169 @@
+"""What each table holds, from its headings, its cells and its name."""
+
+from collections.abc import Sequence
+
+from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, fitting, naming
+from strongmatch.formats.detection.headings import may_be_a_person
+from strongmatch.formats.detection.matrices import headed_by, holds_flags
+from strongmatch.formats.detection.people import mentions_in, share_mentioned
+from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
+from strongmatch.formats.tables.registers import Register
+
+_SAYS_WHO = (*naming("student"), "id", "name", "email", "family_name", "username")
+
+
+def has_pairs(guess: Guess, *nouns: str) -> bool:
+    """Whether each row is a student, a project or lecturer, and a number."""
+    others = [kind for noun in nouns for kind in naming(noun)]
+    return bool(guess.has(*others) and guess.has(*VALUE_HINTS, "tick")) and not guess.has("place")
+
+
+def holds_lists(guess: Guess, register: Register) -> bool:
+    """Whether a column, whatever its heading, names members of the register in more than digits."""
+    fits = fitting(register)
+    columns = [*guess.table.having("choice", "list", "ticks"), *guess.free()]
+    return any(
+        fits(column)
+        for column in columns
+        if not column.holds_numbers and guess.hints[column].kind not in ("pinned", "vetoes")
+    )
+
+
+def _offer_role(guess: Guess) -> str:
+    """ "projects" or "lecturers" if the table defines them, and otherwise ""."""
+    named = guess.named
+    students = [column for column in guess.has(*naming("student")) if column.heading.casefold() != "students"]
+    has = {noun: bool(guess.has(*naming(noun))) for noun in ("project", "lecturer")}
+    has_capacity = any(not may_be_a_person(column.heading) for column in guess.has("capacity", "lecturer_capacity"))
+    if guess.rule and not has_capacity and not (all(has.values()) and not students):
+        return ""
+    if named == "projects" and has["project"] and not guess.has(*VALUE_HINTS):
+        return "projects"
+    if students or (not has_capacity and named in ("students", "rankings", "notes")):
+        return ""
+    if has["lecturer"] and (named == "lecturers" and not guess.has("project_id", "project")):
+        return "lecturers"
+    if has["project"] or (has["lecturer"] and named == "projects"):
+        return "projects"
+    if has["lecturer"]:
+        lecturers = guess.has(*naming("lecturer"))[0].cells
+        return "projects" if guess.has("id", "serial", "name") and len(set(lecturers)) < len(lecturers) else "lecturers"
+    return named if named in ("projects", "lecturers") and not guess.has("time") else ""
+
+
+def sort_offers(guesses: Sequence[Guess]) -> None:
+    """Of two tables with a row for each project, the one of bare numbers holds opinions."""
+    roles = {guess: _offer_role(guess) for guess in guesses if not guess.table.holds}
+    firm = {guess.table.holds or roles[guess] for guess in guesses if guess.named != "notes"}
+    telling = ("capacity", "project_name", *naming("lecturer"))
+    is_told = any(
+        guess.table.holds == "projects" or (roles.get(guess) == "projects" and guess.has(*telling)) for guess in guesses
+    )
+    for guess, role in roles.items():
+        is_outdone = (role in firm and guess.named == "notes") or (
+            role == "projects" and is_told and not guess.has(*telling)
+        )
+        guess.table.holds = "" if is_outdone else role
+    if not any(guess.table.holds == "projects" for guess in guesses):
+        # With no heading or name to go by, the projects are what another table keeps naming.
+        for guess in roles:
+            if guess.named not in ("students", "rankings", "notes") and not guess.has(
+                *naming("student"), "place", "list"
+            ):
+                mentions = mentions_in([other for other in roles if other is not guess and not other.table.holds])
+                is_named = any(share_mentioned(one, mentions) > 1 and not one.holds_numbers for one in guess.free())
+                if is_named and (not guess.table.holds or len(guess.free("")) > 0) and not guess.rule:
+                    is_lecturers = any(share_mentioned(one, mentions) for one in guess.has(*naming("lecturer")))
+                    guess.table.holds = guess.table.holds if is_lecturers else "projects"
+                    break
+
+
+def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
+    """Place the tables that are left once the projects are known."""
+
+    def having(holds: str) -> list[Guess]:
+        return [guess for guess in guesses if guess.table.holds == holds]
+
+    # "Results" may be a form's, but with other preferences at hand it is more likely last year's, or our own.
+    for guess in sorted(having(""), key=lambda guess: guess.named == "notes"):
+        role = _opinion_role(guess, known)
+        is_needed = role in ("students", "either") and not having("students") and not having("either")
+        guess.table.holds = role if guess.named != "notes" or is_needed else "ignored"
+    either = sorted(having("either"), key=lambda guess: (guess.named != "students", _is_all_flags(guess, known)))
+    for guess in either:
+        others_are_flags = all(_is_all_flags(other, known) for other in either if other is not guess)
+        if not having("students") and (
+            guess.named == "students" or (others_are_flags and (len(either) == 1 or not _is_all_flags(guess, known)))
+        ):
+            guess.table.holds = "students"
+        elif guess.named in ("students", "rankings", "projects", "lecturers"):
+            guess.table.holds = "students" if guess.named == "students" else "rankings"
+        elif having("students") and _is_all_flags(guess, known):
+            guess.table.holds = "eligibility"
+            message = (
+                "A matrix of yes and no was taken to say who is eligible for what, though its name does not say so."
+            )
+            guess.table.origin.warn("guessed_table", message, f"say what it holds (--table '{guess.table.name}=HOLDS')")
+        else:
+            _ask(guess, "this could be the students' preferences or the lecturers' rankings")
+    lists = sorted(having("class_list"), key=lambda guess: (len(guess.table), "holds" in guess.entry))
+    if lists and not having("students") and "holds" not in lists[-1].entry:
+        lists.pop().table.holds = "students"
+    for guess in lists[:-1]:
+        if "holds" not in guess.entry and guess.has("rank", "grade", "tags"):
+            guess.table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
+    for guess in having("unknown"):
+        guess.table.holds = "ignored"
+        if not guess.grid.sheet:
+            _ask(guess, "it is unclear what this table holds")
+        elif any(len(cells) > 1 for _, cells in guess.grid.rows):
+            guess.table.origin.warn("sheet_skipped", "A sheet was not read.", "it is unclear what it holds")
+
+
+def _ask(guess: Guess, cause: str) -> None:
+    guess.table.holds = "ignored"
+    flag = f"(--table '{guess.table.name}=HOLDS')"
+    guess.table.question = (
+        f"{cause}. Say whether it is students, projects, lecturers, rankings, eligibility or ignored {flag}"
+    )
+
+
+def _is_all_flags(guess: Guess, known: Known) -> bool:
+    return holds_flags(list(headed_by(guess, known["project"])) or guess.free()[1:])
+
+
+def _opinion_role(guess: Guess, known: Known) -> str:
+    projects, lecturers, named, table = known["project"], known["lecturer"], guess.named, guess.table
+    of_students, of_projects, of_lecturers = (bool(guess.has(*naming(noun))) for noun in NOUNS)
+    by_projects = len(headed_by(guess, projects)) > min(1, len(projects) - 1) >= 0
+    has_lists = guess.has("place", "list")
+    has_rules = guess.has("pinned", "vetoes", "eligible", "vetoed") or (guess.rule and (of_projects or of_lecturers))
+    is_marked = guess.rule and (by_projects or headed_by(guess, lecturers) or _is_all_flags(guess, known))
+    if (has_rules and not by_projects and not guess.has("place", "list", *VALUE_HINTS)) or (
+        is_marked and not guess.has("place")
+    ):
+        is_a_list = (
+            of_students
+            and guess.has("pinned", "vetoes")
+            and not all(any(row) for row in zip(*(one.cells for one in guess.has("pinned", "vetoes")), strict=True))
+        )
+        return "class_list" if is_a_list and named == "students" else "eligibility"
+    if of_students and has_pairs(guess, "project"):
+        return "either"
+    if of_students and has_pairs(guess, "lecturer") and named != "students":
+        return "rankings"
+    if by_projects:
+        return "students" if guess.has("time") and named != "rankings" else "either"
+    if not of_students and (of_lecturers or of_projects):
+        return "rankings" if of_lecturers and named != "students" else "either"
+    if (has_lists or guess.has("numbered")) and not headed_by(guess, lecturers):
+        return "students" if of_students else "either"
+    if headed_by(guess, lecturers):
+        return "rankings"
+    if holds_lists(guess, projects):
+        return "students" if of_students else "either"
+    if table.having(*NUMBERS) or (not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers):
+        return "either"
+    if named == "rankings" and (guess.has(*_SAYS_WHO, "grade") or not table.columns[0].heading or not guess.is_sure):
+        return "rankings"
+    return "class_list" if of_students or named == "students" else "unknown"

@@ -1,0 +1,199 @@
+"""The tables in turn: projects first, as students name them, and rankings and rules last, as they name students."""
+
+from collections.abc import Sequence
+
+from solver_core import Fault
+from solver_core.wording import counted
+from strongmatch.formats.grids.cells import folded, one_line
+from strongmatch.formats.reader.draft import Draft
+from strongmatch.formats.reader.grades import read_grades
+from strongmatch.formats.reader.identities import define, fill_down, refer, settle_strangers, without_superseded
+from strongmatch.formats.reader.numbers import paired_lists
+from strongmatch.formats.reader.preferences import lists_in
+from strongmatch.formats.reader.projects import offer_the_lecturers, read_lecturers, read_projects
+from strongmatch.formats.reader.rankings import Rankings
+from strongmatch.formats.reader.rules import read_rules, rows_that_count, withdraw
+from strongmatch.formats.reader.values import sole
+from strongmatch.formats.reading import InputError, quoted
+from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, PREFERENCES, meanings_in
+from strongmatch.formats.tables.registers import UNKNOWN
+from strongmatch.formats.tables.table import Table
+
+_USUAL_HEADINGS = {
+    "students": '"Student", "Choice 1" and "Choice 2"',
+    "projects": '"Project", "Lecturer" and "Capacity"',
+}
+
+
+def follow(tables: Sequence[Table], draft: Draft) -> None:
+    """Fill the draft from tables whose layout is whole. Faults that let the reading go on stay in the log."""
+    tables = [table for table in tables if _is_to_be_read(table)]
+    draft.log.stop_if_faulty()
+    lecturers, projects, class_list, students = (
+        _only(tables, holds) for holds in ("lecturers", "projects", "class_list", "students")
+    )
+    ids: dict[Table, list[str]] = {}
+    for table, read in ((lecturers, read_lecturers), (projects, read_projects)):
+        if table is not None:
+            ids[table] = read(table, draft)
+            withdraw(table, ids[table], draft)
+    if projects is None and lecturers is not None and students is not None and students.columns_are == "lecturer":
+        offer_the_lecturers(lecturers, draft)
+    for holds, is_there in (("projects", bool(draft.projects)), ("students", students is not None)):
+        if not is_there:
+            empty = "".join(f" {one}." for one in draft.log.warnings.get("empty_table", {}).get("examples", ()))
+            detail = (
+                f"No table of {holds} was found. Add a file or sheet with headings such as {_USUAL_HEADINGS[holds]}, "
+                f"or say which table holds them (--table 'TABLE={holds}').{empty}"
+            )
+            raise InputError([*draft.log.faults, Fault(f"/{holds}", detail)])
+    rankings = Rankings(draft)
+    for table in (class_list, students, *(table for table in tables if table.holds in ("rankings", "eligibility"))):
+        if table is not None:
+            ids[table] = _rows(table, draft)
+            if table is students:
+                _read_preferences(table, ids[table], draft, rankings)
+    tags: dict[str, str] = {}
+    for table, own in ids.items():
+        known = [identity if identity[:1] != UNKNOWN else "" for identity in own] if draft.students.unknown else own
+        if table is not students and table.having(*PREFERENCES):
+            is_repeatable = table.holds == "lecturers" and not table.has_pairs()
+            rankings.add(table, *lists_in(table, without_superseded(table, own) if is_repeatable else own, draft))
+        elif table.holds == "rankings" and not table.having("class_rank", "grade"):
+            table.origin.refuse(
+                'no rankings were found. Use the columns "Lecturer", "Student" and "Rank"; or "Student" and "Grade"; '
+                f"or a matrix of students and lecturers; or say what a column is {table.flag([], 'grade')}"
+            )
+        else:
+            settle_strangers(draft.students, own)
+        read_grades(table, known, draft)
+        read_rules(table, known, draft, tags)
+    rankings.finish()
+    for table, own in ids.items():
+        report(table, _content(table, len(set(own) - {""}), draft))
+    if not draft.ranking and not any("preferences" in lecturer for lecturer in draft.lecturers.entries.values()):
+        draft.log.notes.append("No ranking of the students was found, so lecturers are indifferent among applicants.")
+
+
+def _is_to_be_read(table: Table) -> bool:
+    if table.question:
+        table.origin.fault(table.question)
+    if table.holds == "ignored":
+        table.origin.note("not read")
+        return False
+    if not len(table):
+        if table.holds in ("students", "projects"):
+            table.origin.refuse(f"there are no {table.holds} below the header")
+        table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
+        return False
+    allowed = {"", *meanings_in(table.holds)}
+    for column in table.columns:
+        if column.means not in allowed:
+            cause = f"{column} cannot be {column.means} in a table of {table.holds.replace('_', ' ')}"
+            table.origin.fault(
+                f"{cause}. Change that, or say what the table holds (--table '{table.name}=HOLDS')", "/layout"
+            )
+        elif column.doubt:
+            table.origin.warn(*column.doubt, str(column))
+    for number, cells in table.skipped:
+        message = "A row was not read, being a total, a note or a response that was left empty."
+        table.origin.at(f"row {number}").warn("row_skipped", message, quoted(one_line(" ".join(cells))))
+    return True
+
+
+def _only(tables: Sequence[Table], holds: str) -> Table | None:
+    found = [table for table in tables if table.holds == holds]
+    if len(found) > 1:
+        found[1].origin.refuse(
+            f"both this and {found[0].origin.label} look like the {holds.replace('_', ' ')}. "
+            f"Merge them, or say what one of them holds (--table '{found[1].name}=ignored')"
+        )
+    return found[0] if found else None
+
+
+def _rows(table: Table, draft: Draft) -> list[str]:
+    """Whom each row is about; "" for one that a later submission replaces. Rows that do not count are taken out."""
+    register = draft.registers[table.rows_are]
+    if table.having("list_down"):
+        return [""] * len(table)
+    counts = rows_that_count(table)
+    naming = [column.cells for column in table.naming(table.rows_are)]
+    answers = [*naming, *(column.cells for column in table.having(*PREFERENCES))]
+    for row, cell in enumerate(naming[0] if naming and table.having("time") else ()):
+        if counts[row] and cell in ("", "anonymous") and all(cells[row] in ("", "anonymous") for cells in answers):
+            counts[row] = False
+            message = "A row was not read, being a total, a note or a response that was left empty."
+            table.at(row).warn("row_skipped", message, "it names nobody")
+    is_new = not register
+    for row, cell in enumerate(naming[0] if naming and is_new and register.names else ()):
+        counts[row] = counts[row] and register.names.get(folded(cell), "") is not None
+    if not all(counts):
+        if is_new:
+            gone = (cells[row] for cells in naming for row in range(len(table)) if not counts[row])
+            register.names = dict.fromkeys(map(folded, filter(None, gone))) | register.names
+        table.keep(counts)
+        if is_new and not any(counts):
+            table.origin.refuse("every row is left out")
+    has_pairs = table.has_pairs()
+    if has_pairs:
+        fill_down(table, table.rows_are)
+    lenient = table.rows_are == "student" and table.holds != "students" and not table.having("pinned")
+    ids = define(table, register) if is_new else refer(table, register, lenient=lenient)
+    return (
+        ids
+        if has_pairs or (table.holds == "eligibility" and not table.having("time"))
+        else without_superseded(table, ids)
+    )
+
+
+def _read_preferences(table: Table, ids: list[str], draft: Draft, rankings: Rankings) -> None:
+    if not table.having(*PREFERENCES):
+        headings = ", ".join(quoted(column.heading, 30) for column in table.columns[:8] if column.heading)
+        table.origin.refuse(
+            f'no preferences were found{f" under {headings}" if headings else ""}. Head the columns "Choice 1", '
+            f'"Choice 2" and so on, or with the ids of projects, or say what each is {table.flag([], "choice 1")}'
+        )
+    choices = 0
+    for student, preferences in lists_in(table, ids, draft)[1]:
+        draft.students.entries[student]["preferences"] = preferences
+        choices += len(preferences)
+        if choices > draft.log.max_pairs:
+            table.origin.too_large(f"the students' choices are above the limit of {draft.log.max_pairs:,}")
+    if theirs := sole(table, *LECTURERS_NUMBERS, purpose="the rank of the student"):
+        projects = refer(table, draft.projects, optional=True)
+        lecturers = [project and draft.lecturer_of(project) for project in projects]
+        numbered = {row for row in zip(lecturers, ids, theirs.cells, strict=True) if row[2]}
+        # A student with two numbers from one lecturer shows that each project is ranked on its own.
+        noun, owners = (
+            ("lecturer", lecturers) if len({row[:2] for row in numbered}) == len(numbered) else ("project", projects)
+        )
+        rankings.add(table, noun, paired_lists(table, theirs, owners, ids, judge="lecturer"))
+
+
+def _content(table: Table, rows: int, draft: Draft) -> str:
+    if table.holds != "students":
+        plain = {"rankings": "rankings of the students", "eligibility": "rules"}
+        return plain.get(table.holds) or "a list of " * (table.holds == "class_list") + counted(rows, table.rows_are)
+    for student, entry in draft.students.entries.items():
+        if not entry.get("preferences") and "pinned" not in entry:
+            table.origin.warn("no_choices", "A student has no choices, and will get no project.", quoted(student))
+    answered = sum("preferences" in entry for entry in draft.students.entries.values())
+    return f"the preferences of {counted(answered, 'student')}"
+
+
+def report(table: Table, content: str) -> None:
+    """Say what was read and what was not. Cells beyond the header mean that a row has slipped."""
+    unread = [column for column in table.columns if column.means in ("", "ignored") and any(column.cells)]
+    for column in unread:
+        if column.position >= table.headed_width and not table.grid.sheet and not column.given:
+            row = next(row for row, cell in enumerate(column.cells) if cell)
+            table.at(row, column).fault(
+                f"{quoted(column.cells[row])} stands beyond the last heading. "
+                "Give the column a heading, or put quotes around a cell that holds the separator"
+            )
+    if table.header and (above := sum(number < table.header[0] for number, _ in table.grid.rows[:50])):
+        table.remarks.append(f"the header is row {table.header[0]}, below {counted(above, 'row')} not read")
+    if unread:
+        more = f" and {len(unread) - 10} more" if len(unread) > 10 else ""
+        table.remarks.append(f"not read: {', '.join(map(str, unread[:10]))}{more}")
+    table.origin.note(content if table.has_fixed_columns else "; ".join([content, *table.remarks]))

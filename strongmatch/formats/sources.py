@@ -1,0 +1,28 @@
+"""From a file's bytes to text or grids, whatever its name claims."""
+
+from strongmatch.formats.detection.header_rows import delimiter_of
+from strongmatch.formats.grids.decoding import decode, looks_like_json
+from strongmatch.formats.grids.delimited import delimited_grid
+from strongmatch.formats.grids.grid import Grid
+from strongmatch.formats.grids.workbooks import is_workbook, workbook_grids
+from strongmatch.formats.reading import Log, Origin, Source, quoted
+
+
+class OpenedFile:
+    """`text` is empty for a workbook."""
+
+    def __init__(self, source: Source, pointer: str, encoding: str | None, log: Log) -> None:
+        self.data = source.data
+        self.name = quoted(source.name, 200)[1:-1] or "the file"
+        self.origin = Origin(self.name, pointer, log)
+        self.text = "" if is_workbook(source.data) else decode(source.data, encoding, self.origin)
+        self.is_json = bool(self.text) and looks_like_json(source.name, self.text)
+
+    def grids(self) -> list[Grid]:
+        if self.text:
+            grids = [delimited_grid(self.text, self.name, self.origin, delimiter_of)]
+        else:
+            grids = workbook_grids(self.data, self.name, self.origin)
+        if not grids or not grids[0].rows:
+            self.origin.refuse("the file is empty")
+        return grids
