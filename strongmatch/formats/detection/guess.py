@@ -113,7 +113,7 @@ class Guess:
     def propose(
         self, means: str, *kinds: str, only: Callable[[Column], bool] | None = None, rivals: bool = False
     ) -> list[Column]:
-        """Give the meaning to the best column, if none has it; with `rivals`, to all as good, for the user to settle."""
+        """Give the meaning to the best column, if none has it; with `rivals`, to all as good, to be settled."""
         found = [] if self.table.having(means) else list(filter(only, self.free(*kinds)))
         found = [column for column in found if self.hints[column] == self.hints[found[0]]][: None if rivals else 1]
         for column in found:
