@@ -105,7 +105,8 @@ class OptionField(fields.Field[Any]):
             raise ValidationError(_past_limit("That is too many seconds", "max_time_limit"))
         try:
             # Weak stability goes with every other option. They are checked together once all are known.
-            Options(**({"stability": "weak"} | {str(attr): value}))
+            alone: dict[str, Any] = {"stability": "weak", str(attr): value}
+            Options(**alone)
         except ValueError as error:
             raise ValidationError(str(error)) from None
         return value

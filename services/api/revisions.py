@@ -151,7 +151,7 @@ def compare_jobs(query: dict[str, Any], job_id: str) -> Response:
     """Say who moves from this job's allocation to another's, and for whom that is better or worse"""
     job, other = succeeded(job_id), succeeded(query["other"], "The other job")
     with service().throttle.for_cohort(Counter(job.size) + Counter(other.size), job.owner):
-        sides = []
+        sides: list[Any] = []
         for one, called in ((job, "This job"), (other, "The other job")):
             result = json.loads(service().store.result(one))
             if allocation_of(result) is None:

@@ -13,7 +13,12 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 CONFIGURATION = """
 [[operations]]
 exclude-method = "DELETE"
-parameters = {{ job_id = "{job}", batch_id = "{batch}", "path.student" = "s3", "query.id" = "s3" }}
+[operations.parameters]
+job_id = "{job}"
+batch_id = "{batch}"
+"path.student" = "s3"
+"query.id" = "s3"
+"query.with" = "{job}"
 """
 
 

@@ -69,8 +69,9 @@ def test_every_download_can_be_read(call):
 
 
 def test_files_can_be_uploaded(call):
-    file = importlib.import_module("generated.types").File(io.BytesIO(b"Student,Choice 1\nann,p1\n"), "students.csv")
-    job = call.ended(call("jobs.submit_job", body=call.models.SubmitJobFilesBody(file=[file], options='{"seed": 3}')))
+    tables = {"students.csv": b"Student,Choice 1\nann,p1\n", "projects.csv": b"Project,Capacity\np1,1\n"}
+    files = [importlib.import_module("generated.types").File(io.BytesIO(data), name) for name, data in tables.items()]
+    job = call.ended(call("jobs.submit_job", body=call.models.SubmitJobFilesBody(file=files, options='{"seed": 3}')))
     assert (job.size.students, job.options["seed"]) == (1, 3)
 
 
