@@ -6,7 +6,19 @@ from flask import Flask, Response, g, request
 from werkzeug.routing import BaseConverter
 
 from services import logs, web
-from services.api import access, batches, checks, downloads, jobs, openapi, operations, problems, results, revisions
+from services.api import (
+    access,
+    batches,
+    checks,
+    downloads,
+    jobs,
+    openapi,
+    operations,
+    previews,
+    problems,
+    results,
+    revisions,
+)
 from services.api.appeals import AppealsCache
 from services.api.context import EXTENSION, Service
 from services.api.throttle import Throttle
@@ -55,7 +67,7 @@ def create_app(
     app.before_request(access.admit)
     app.after_request(_finish)
     api = openapi.create_api(app)
-    for resource in (jobs, results, downloads, revisions, batches, checks, operations):
+    for resource in (jobs, results, downloads, revisions, batches, previews, checks, operations):
         api.register_blueprint(resource.blueprint)
     app.register_blueprint(web.blueprint)
     problems.register(app)

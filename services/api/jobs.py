@@ -5,11 +5,12 @@ from typing import Any
 from flask import Response
 
 from services.api import deliveries, records, response_schemas
-from services.api.bodies import form_body, is_form, json_body
+from services.api.bodies import json_body
 from services.api.context import answer, origin, owner, service
 from services.api.openapi import JOB_FORM, Routes
 from services.api.problems import Problem
 from services.api.queries import JobListQuery, SubmitQuery, WaitQuery
+from services.api.uploads import is_form, upload
 from services.jobs.documents import describe
 from services.jobs.records import Job, Status
 from services.schemas import JobRequestSchema
@@ -28,8 +29,9 @@ _REQUEST = JobRequestSchema()
 def submit_job(query: dict[str, Any]) -> Response:
     """Submit a cohort, as JSON or as files"""
     if is_form():
-        with form_body(_REQUEST) as (body, reading):
-            return _submit(body, query["validate_only"], reading.warnings, reading.notes)
+        with upload() as form:
+            reading = form.read()
+            return _submit(form.body(reading), query["validate_only"], reading.warnings, reading.notes)
     with json_body(_REQUEST) as body:
         return _submit(body, query["validate_only"], [], [])
 

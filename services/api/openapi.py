@@ -10,11 +10,11 @@ from flask import Flask, Response
 from flask_smorest import Api, Blueprint
 from marshmallow import Schema
 
-from services.api.bodies import JSON_FIELDS, MATRIX_KINDS, TABLE_FIELDS
 from services.api.problems import MEDIA_TYPE
 from services.api.queries import refuse_slips
 from services.api.records import LONGEST_IDEMPOTENCY_KEY
 from services.api.response_schemas import ProblemSchema
+from services.api.uploads import JSON_FIELDS, MATRIX_KINDS, TABLE_FIELDS
 from services.limits import MOST_OPEN_TO, MOST_TAGS
 from services.schema_fields import CohortField
 from solver_core.cohort.values import LONGEST_DETAIL, MOST_DETAILS
@@ -33,6 +33,8 @@ JOB_FORM = {
         "matrix": {"type": "string", "enum": list(MATRIX_KINDS)},
         "encoding": TEXT,
         "name": TEXT,
+        "layout": {"type": "string", "description": "JSON text, or a JSON file: what each table and column is."},
+        "previous": BINARY | {"description": "A saved result, which becomes the cohort's `previous`."},
         **{name: {"type": "string", "description": "JSON text"} for name in JSON_FIELDS},
     },
 }

@@ -11,7 +11,6 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTo
 from services import jsontext, logs
 from services.api.context import service
 from services.api.waiting import RoomFullError
-from services.formats import InputError
 from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError, cause_of
 from services.jobs.store import (
     IdempotencyConflictError,
@@ -24,6 +23,7 @@ from services.schema_fields import MOST_FAULTS, faults_of
 from services.schemas import InvalidRequestError
 from services.settings import variable
 from solver_core import Fault
+from strongmatch.formats import InputError
 
 MEDIA_TYPE = "application/problem+json"
 _LONGEST_TEXT = 2000
@@ -44,6 +44,18 @@ def invalid(faults: Sequence[Fault], status: int = 422) -> Problem:
     return Problem(status, detail + others, faults=faults)
 
 
+def listed(faults: Sequence[Fault]) -> list[dict[str, str]]:
+    return [
+        {"pointer": fault.pointer[:_LONGEST_TEXT], "detail": fault.detail[:_LONGEST_TEXT]}
+        for fault in faults[:MOST_FAULTS]
+    ]
+
+
+def in_the_form(error: InputError) -> list[Fault]:
+    """The reader's argument `files` is the form's field `file`."""
+    return [Fault("/file", fault.detail) if fault.pointer == "/files" else fault for fault in error.faults]
+
+
 def unauthorised(detail: str) -> Problem:
     return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="strongmatch"'})
 
@@ -62,10 +74,7 @@ def _answer(error: Exception) -> Response:
         "detail": problem.detail[:_LONGEST_TEXT],
     }
     if problem.faults:
-        document["errors"] = [
-            {"pointer": fault.pointer[:_LONGEST_TEXT], "detail": fault.detail[:_LONGEST_TEXT]}
-            for fault in problem.faults[:MOST_FAULTS]
-        ]
+        document["errors"] = listed(problem.faults)
     return Response(jsontext.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 
@@ -77,9 +86,7 @@ def _problem_of(error: Exception) -> Problem:
         case InvalidRequestError():
             return invalid(error.faults)
         case InputError():
-            # The reader's argument `files` is the form's field `file`.
-            faults = [Fault("/file", fault.detail) if fault.pointer == "/files" else fault for fault in error.faults]
-            return invalid(faults, 413 if error.too_large else 422)
+            return invalid(in_the_form(error), 413 if error.too_large else 422)
         case NotFoundError():
             kind = "batch" if request.path.startswith("/v1/batches") else "job"
             return Problem(404, f"There is no such {kind}. It may have been deleted, or have expired.")

@@ -108,6 +108,16 @@ class BatchValidationSchema(_Answer):
     jobs = _many(ValidationSchema)
 
 
+class PreviewSchema(ValidationSchema):
+    errors = _many(FaultSchema)
+    size = _one(SizeSchema, null=True)
+    layout = _map(null=True)
+    holds = _many(_map())
+    tables = _many(_map())
+    unknown = _many(_map())
+    known = _map()
+
+
 class PhaseSchema(_Answer):
     phase = _word(PHASES)
     seconds = fields.Float(required=True)

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from services import jsontext
-from services.api import bodies
+from services import jsontext, schemas
+from services.api import uploads
 from services.jobs.connection import PREFIX
 from solver_core import random_cohort
 from solver_core.cohort import faults
@@ -52,7 +52,7 @@ def test_too_much_of_anything_is_refused_unparsed(monkeypatch, path, template, i
 
 
 def test_an_uploaded_cohort_is_refused_unparsed_too(api, monkeypatch):
-    monkeypatch.setattr(bodies, "read_cohort", None)
+    monkeypatch.setattr(uploads, "read_cohort", None)
     file = io.BytesIO(f'\ufeff {{"students": {listing("{}")}}}'.encode())
     assert "MAX_STUDENTS" in api.faults(api.post("/v1/jobs", data={"file": (file, "a.json")}))["/file"]
 
@@ -159,7 +159,7 @@ def test_a_batch_gets_no_more_guesses_than_one_cohort(api, monkeypatch, slip):
 
 @pytest.mark.parametrize("as_upload", [True, False])
 def test_one_key_s_large_requests_keep_no_other_waiting(api, monkeypatch, as_upload):
-    entered, released, load = [], threading.Event(), bodies.schemas.load
+    entered, released, load = [], threading.Event(), schemas.load
 
     def held(schema, body, *rest):
         if "name" not in body["cohort"]:
@@ -175,7 +175,7 @@ def test_one_key_s_large_requests_keep_no_other_waiting(api, monkeypatch, as_upl
             data = json.dumps({"cohort": cohort}) + " " * 2_000_000
         return client.post("/v1/jobs?validate_only=true", data=data, headers=headers).status_code
 
-    monkeypatch.setattr(bodies.schemas, "load", held)
+    monkeypatch.setattr(schemas, "load", held)
     greedy, other = (api.keys.create("test")[1] for _ in range(2))
     with ThreadPoolExecutor(6) as pool:
         try:

@@ -19,12 +19,12 @@ def rows(response):
     return list(csv.DictReader(io.StringIO(response.data.decode("utf-8-sig"))))
 
 
-def upload(api, query="", **fields):
+def upload(api, query="", route="jobs", **fields):
     def part(name, value):
         return (io.BytesIO(value), f"{name}.csv") if isinstance(value, bytes) else value
 
     form = {name: part(name, value) for name, value in fields.items()}
-    return api.post(f"/v1/jobs{query}", data=form, content_type="multipart/form-data")
+    return api.post(f"/v1/{route}{query}", data=form, content_type="multipart/form-data")
 
 
 @pytest.mark.parametrize("filters", [{}, {"project": "p1"}, {"lecturer": "l1", "student": "s3"}, {"rule": "closed"}])

@@ -1,0 +1,39 @@
+"""The route that shows how files are read, so that a person can correct the layout."""
+
+from typing import Any
+
+from flask import Response
+
+from services.api import records
+from services.api.context import answer
+from services.api.openapi import JOB_FORM, Routes
+from services.api.problems import Problem, in_the_form, listed
+from services.api.response_schemas import PreviewSchema
+from services.api.uploads import is_form, upload
+from services.schemas import InvalidRequestError
+from strongmatch.formats import InputError
+
+blueprint = Routes("previews", "/v1/previews")
+
+_REFUSED: dict[str, Any] = {"valid": False, "name": None, "size": None, "notes": [], "warnings": []}
+_NO_TABLES: dict[str, Any] = {"layout": None, "holds": [], "tables": [], "unknown": [], "known": {}}
+
+
+@blueprint.operation("POST", "", {200: PreviewSchema}, body={"multipart/form-data": JOB_FORM})
+def preview_files() -> Response:
+    """Show the first rows of files with the layout that they are read by, even if a job would be refused"""
+    if not is_form():
+        raise Problem(415, "Send the files as `multipart/form-data`.")
+    with upload() as form:
+        try:
+            reading = form.read()
+        except InputError as error:
+            if error.too_large:
+                raise
+            return answer(_REFUSED | {"errors": listed(in_the_form(error))} | (error.preview or _NO_TABLES))
+        try:
+            verdict = records.validation(form.body(reading), warnings=reading.warnings, notes=reading.notes)
+            verdict["errors"] = []
+        except InvalidRequestError as error:
+            verdict = _REFUSED | {"errors": listed(error.faults), "notes": reading.notes, "warnings": reading.warnings}
+        return answer(verdict | (reading.preview or _NO_TABLES))
