@@ -9,7 +9,7 @@ from solver_core.options import Options
 from solver_core.progress import EndSearch, Progress
 from solver_core.result import Result
 from solver_core.solving import solve
-from solver_core.trace import TraceEntry
+from solver_core.verdict.trace import TraceEntry
 
 __all__ = [
     "Appeals",

@@ -3,9 +3,10 @@
 Nothing after this point knows an id or a row, so the order of a document cannot affect a result.
 
 Projects and lecturers are both *nodes*: something with a capacity and a ranked list of pairs. The projects come first.
+Pinned students have no pairs, and every figure of a node counts only the seats that pins leave.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from hashlib import blake2b
 from itertools import pairwise
@@ -36,7 +37,10 @@ class Pairs:
     `ranked` holds them as the nodes rank them: once for the projects, then once for the lecturers.
     """
 
-    def __init__(self, tables: Tables, unranked: str, seed: int) -> None:
+    def __init__(
+        self, tables: Tables, unranked: str, seed: int, *, extra_seats: int = 0, not_running: Collection[int] = ()
+    ) -> None:
+        """The projects in the rows `not_running` are closed."""
         self.tables = tables
         self.student_rows = lottery(tables.students, seed)
         self.lecturer_rows = lottery(tables.lecturers, seed)
@@ -66,8 +70,30 @@ class Pairs:
         self.stated_capacity = np.concatenate(
             [tables.project_capacity[self.project_rows], tables.lecturer_capacity[self.lecturer_rows]]
         )
-        self.capacity = np.minimum(self.stated_capacity, self.count + 1)
-        self.closed = (self.capacity[self.project] == 0) | (self.capacity[self.lecturer] == 0)
+        self.pins = self.loads(inverse(self.project_rows)[list(tables.rules.pinned.values())])
+        self.seats_left = self.stated_capacity - self.pins
+        self.seats_left[: self.projects][np.isin(self.project_rows, list(not_running))] = 0
+        self.capacity = np.minimum(self.seats_left, self.count + 1)
+        """A node with this many students is full."""
+        self.extra_seats = extra_seats
+        self.limit = self.capacity + extra_seats * (self.stated_capacity > 0)
+        """The most students that a node may have."""
+        self.closed = (self.limit[self.project] == 0) | (self.limit[self.lecturer] == 0)
+
+    def of_nodes(self, of_projects: Mapping[int, int], of_lecturers: Mapping[int, int], default: int = 0) -> Ints:
+        """From figures by row to one for each node."""
+        values = np.full(self.nodes, default)
+        for first, rows, given in (
+            (0, self.project_rows, of_projects),
+            (self.projects, self.lecturer_rows, of_lecturers),
+        ):
+            if given:
+                values[first + inverse(rows)[list(given)]] = list(given.values())
+        return values
+
+    def loads(self, projects: Ints) -> Ints:
+        """Each node's students, given the project of each."""
+        return np.bincount(np.concatenate([projects, self.owner[projects]]), minlength=self.nodes)
 
     def _order_as_listed(self, student: Ints, project: Ints, choice: Ints) -> Ints:
         """Each student reads a tie from a different lecturer on, so that no project is everybody's first try."""
@@ -78,31 +104,37 @@ class Pairs:
 
     @cached_property
     def parents(self) -> list[int]:
-        """For each node, the lecturer whose capacity can bind before it does, or NONE."""
-        offered = self._by_lecturer(self.capacity[: self.projects])
+        """For each node, the lecturer who can be full while it has room, or NONE."""
+        offered = self.by_lecturer(self.limit[: self.projects])
         binding = np.where(self.capacity[self.owner] < offered[self.owner], self.owner, NONE)
         return [*binding.tolist(), *[NONE] * (self.nodes - self.projects)]
 
-    def most_seats(self, allowed: Flags) -> int:
+    def most_seats(self, allowed: Flags, capacity: Ints) -> int:
         """How many students the capacities admit on the allowed pairs, if each pair were a different student."""
-        usable = np.minimum(np.bincount(self.project[allowed], minlength=self.projects), self.capacity[: self.projects])
-        return int(np.minimum(self._by_lecturer(usable), self.capacity).sum())
+        usable = np.minimum(np.bincount(self.project[allowed], minlength=self.projects), capacity[: self.projects])
+        return int(np.minimum(self.by_lecturer(usable), capacity).sum())
 
-    def _by_lecturer(self, of_projects: Ints) -> Ints:
+    def by_lecturer(self, of_projects: Ints | Flags) -> Ints:
+        """The sum at each lecturer's node."""
         totals = np.zeros(self.nodes, dtype=np.int64)
-        np.add.at(totals, self.owner, of_projects)
+        np.add.at(totals, self.owner, of_projects.astype(np.int64))
         return totals
 
-    def choices(self, seats: Sequence[int]) -> Ints:
-        """The choice that each student got, given each one's pair or NONE. No project is worse than any."""
-        return np.append(self.choice, self.projects + 1)[np.array(seats, dtype=np.int64)]
+    @cached_property
+    def _choice_or_none(self) -> Ints:
+        return np.append(self.choice, self.projects + 1)
 
-    def to_rows(self, seats: Sequence[int]) -> Ints:
-        """From each student's pair to the project's row for each student's row."""
-        pairs = np.array(seats, dtype=np.int64)
+    def choices(self, seats: Ints) -> Ints:
+        """The choice that each student got, given each one's pair or NONE. No project is worse than any."""
+        return self._choice_or_none[seats]
+
+    def to_rows(self, seats: Sequence[int] | Ints) -> Ints:
+        """From each student's pair to the project's row for each student's row, with the pinned in their places."""
+        pairs, pinned = np.array(seats, dtype=np.int64), self.tables.rules.pinned
         placed = pairs != NONE
         rows = np.full(self.students, NONE)
         rows[self.student_rows[placed]] = self.project_rows[self.project[pairs[placed]]]
+        rows[list(pinned)] = list(pinned.values())
         return rows
 
     def options(self, allowed: Flags) -> list[Sequence[int]]:

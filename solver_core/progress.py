@@ -1,7 +1,7 @@
 """How far a solve has come, and the clock that reports it and enforces the time limit."""
 
 from collections.abc import Callable, Iterable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from time import monotonic
@@ -44,6 +44,7 @@ class Clock:
         self._seconds = {phase: 0.0}
         self.deadline = self._since + seconds
         self.search_ended = False
+        self._in_search = False
         self.round = 0
         self.pairs_total = 0
         self.deleted: Sized = ()
@@ -76,7 +77,7 @@ class Clock:
         now = monotonic()
         if now - self._reported >= _REPORT_SECONDS:
             self.report()
-        return now > self.deadline
+        return now > self.deadline or (self._in_search and self.search_ended)
 
     def seconds_left(self) -> float:
         return self.deadline - monotonic()
@@ -88,6 +89,19 @@ class Clock:
             yield
         finally:
             self.deadline = usual
+
+    def within(self, seconds: float) -> AbstractContextManager[None]:
+        return self.until(min(self.deadline, monotonic() + seconds))
+
+    @contextmanager
+    def optional_search(self, seconds: float) -> Iterator[None]:
+        """It ends quietly when its time is up, or once `on_progress` has raised `EndSearch`."""
+        self._in_search = True
+        try:
+            with suppress(OutOfTimeError), self.within(seconds):
+                yield
+        finally:
+            self._in_search = False
 
     def report(self) -> None:
         if self._on_progress:

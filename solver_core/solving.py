@@ -1,31 +1,45 @@
 """One solve, from cohort to verified result."""
 
 from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from solver_core.apart import Apart
+from solver_core.arrays import Ints
 from solver_core.audit.blocking import blocking_pairs
+from solver_core.audit.summary import summary_of, value_of
 from solver_core.audit.verify import Audit, VerificationError
-from solver_core.cohort.model import Cohort
+from solver_core.closures import Closures
+from solver_core.cohort.model import Cohort, tables_of, warning
 from solver_core.deletion.log import Log
-from solver_core.explanation import why_none_exists, why_undecided
+from solver_core.goals.engine import Engine, NoAllocationError, most_without_stability
+from solver_core.goals.leftovers import place_leftovers
+from solver_core.goals.problem import Problem
+from solver_core.levels import goals_in_force
 from solver_core.options import Options
 from solver_core.pairs import Pairs
 from solver_core.progress import Clock, OutOfTimeError, Progress
-from solver_core.result import Result
-from solver_core.trace import Trace
-from solver_core.verdict import decide_strong, decide_super
-from solver_core.weak.largest import Largest
+from solver_core.result import Result, Summary
+from solver_core.verdict.deciding import Verdict, decide_running, decide_strong, decide_super
+from solver_core.verdict.explanation import how_closed, why_no_allocation, why_none_exists, why_undecided
+from solver_core.verdict.trace import Trace
 
 # The exact search stops this much early, if it would otherwise leave no time for the fallback.
 _FALLBACK_SECONDS_A_PAIR = 2e-5
 _FALLBACK_SHARE = 0.25
+_FINISHING_SECONDS = 1.5
+"""How long past the time limit leftovers may still be placed."""
 
 
 def solve(cohort: Cohort, on_progress: Callable[[Progress], object] | None = None, **options: Any) -> Result:
     """Find a matching of the stability asked for, or prove that there is none. `options` are those of `Options`.
 
     The verdict is exact, and every matching is verified before it is returned. It takes about linear time, unless
-    students tie projects of one lecturer: strong stability is then NP-complete, and may need a search.
+    students tie projects of one lecturer: strong stability is then NP-complete, and may need a search. Any other
+    allocation is as good on the `goals` as a fixed amount of work can make it, and its summary says what is proved.
 
     `on_progress` is called in this thread at each new phase and about ten times a second. To stop the solve, raise any
     exception from it.
@@ -43,85 +57,161 @@ def solve(cohort: Cohort, on_progress: Callable[[Progress], object] | None = Non
 
 class _Solve:
     def __init__(self, cohort: Cohort, options: Options, on_progress: Callable[[Progress], object] | None) -> None:
-        self._cohort, self._options = cohort, options
-        self._clock = Clock(options.time_limit, on_progress, "match" if options.stability == "weak" else "apply")
-        self._pairs = Pairs(cohort._tables, options.unranked, options.seed)
+        self._cohort, self._tables, self._options = cohort, tables_of(cohort), options
+        self._needs_verdict = options.stability in ("strong", "super")
+        self._clock = Clock(options.time_limit, on_progress, "apply" if self._needs_verdict else "match")
+        self._apart = Apart(self._clock)
+        self._pairs = Pairs(self._tables, options.unranked, options.seed, extra_seats=options.extra_seats)
         self._log = Log(self._pairs.count)
         self._trace = Trace(self._pairs, self._log)
         self._clock.pairs_total, self._clock.deleted = self._pairs.count, self._log.deleted
+        self._warnings = cohort.warnings(options.unranked)
 
     def run(self) -> Result:
-        options = self._options
-        warnings = self._cohort.warnings(options.unranked)
         self._clock.report()
-        try:
-            answer = self._weak() if options.stability == "weak" else self._strong_or_super()
-        except OutOfTimeError:
-            answer = {"outcome": "undecided", "explanation": why_undecided(options, self._clock.progress())}
-        if answer["outcome"] != "found" and options.fallback == "weak" and options.stability != "weak":
-            try:
-                answer = self._with_fallback(answer)
-            except OutOfTimeError:
-                message = "Time ran out before a fallback was found. Raise time_limit."
-                warnings.append({"kind": "no_fallback", "message": message, "count": 1, "examples": []})
+        with closing(self._apart):
+            answer = self._answer()
+        if summary := answer.get("fallback", answer).get("summary"):
+            self._warn_of_shortfalls(summary)
         return Result(
             name=self._cohort.name,
-            stability=options.stability,
-            warnings=warnings,
-            options=options,
+            stability=self._options.stability,
+            warnings=self._warnings,
+            options=self._options,
             trace=self._trace,
             progress=self._clock.progress(),
             **answer,
         )
 
-    def _audit(self, seats: list[int]) -> Audit:
-        return Audit(self._cohort._tables, self._pairs.to_rows(seats), self._options.unranked)
+    def _answer(self) -> dict[str, Any]:
+        options = self._options
+        try:
+            answer = self._by_verdict() if self._needs_verdict else self._by_goals()
+        except OutOfTimeError:
+            answer = {"outcome": "undecided", "explanation": why_undecided(options, self._clock.progress())}
+        except NoAllocationError:
+            return {"outcome": "none_exists", "explanation": why_no_allocation()}
+        if answer["outcome"] != "found" and options.fallback == "weak" and self._needs_verdict:
+            try:
+                return self._with_fallback(answer)
+            except OutOfTimeError:
+                self._warn("no_fallback", "Time ran out before a fallback was found. Raise time_limit.")
+        return answer
 
-    def _strong_or_super(self) -> dict[str, Any]:
-        options, pairs, clock = self._options, self._pairs, self._clock
-        reserve = min(_FALLBACK_SECONDS_A_PAIR * pairs.count, _FALLBACK_SHARE * options.time_limit)
+    def _by_goals(self) -> dict[str, Any]:
+        audit, summary = self._best_for_goals()
+        answer = {"outcome": "found", "matching": audit.matching(), "summary": summary}
+        return answer | blocking_pairs(audit, "weak") if self._options.stability == "none" else answer
+
+    def _by_verdict(self) -> dict[str, Any]:
+        options, closures = self._options, Closures(self._pairs)
+        verdict, not_running = (
+            self._verdict_on_running(closures) if closures.exist else (self._verdict(self._pairs), None)
+        )
+        if verdict.seats is None:
+            explanation = why_none_exists(verdict, options, self._clock.progress(), self._trace, not_running)
+            return {"outcome": "none_exists", "explanation": explanation}
+        if not_running:
+            self._warn("projects_closed", how_closed(not_running))
+        audit = self._verified(verdict.seats, options.stability)
+        is_optimal = verdict.student_optimal and not closures.exist
+        return self._found(audit) | {"student_optimal": is_optimal or None}
+
+    def _found(self, audit: Audit) -> dict[str, Any]:
+        summary = summary_of(audit) | {"goals": []} | self._without_stability(audit)
+        return {"outcome": "found", "matching": audit.matching(), "summary": summary}
+
+    def _verdict(self, pairs: Pairs) -> Verdict:
+        options, clock = self._options, self._clock
         clock.tick()
         if options.stability == "super":
-            verdict = decide_super(pairs, self._log, clock)
-        else:
-            verdict = decide_strong(
-                pairs,
-                self._log,
-                clock,
-                verifies=lambda seats: self._audit(seats).holds("strong"),
-                search_until=clock.deadline - (reserve if options.fallback == "weak" else 0),
-            )
-        if verdict.seats is None:
-            explanation = why_none_exists(verdict, options, clock.progress(), self._trace)
-            return {"outcome": "none_exists", "explanation": explanation}
-        clock.enter("verify")
-        audit = self._audit(verdict.seats)
-        audit.require(options.stability)
-        return {
-            "outcome": "found",
-            "matching": audit.matching(),
-            "student_optimal": verdict.student_optimal or None,
-            "summary": audit.summary(),
-        }
+            return decide_super(pairs, self._log, clock)
+        reserve = min(_FALLBACK_SECONDS_A_PAIR * pairs.count, _FALLBACK_SHARE * options.time_limit)
+        search_until = clock.deadline - (reserve if options.fallback == "weak" else 0)
+        return decide_strong(pairs, self._log, clock, self._apart, verifies=self._verifies, search_until=search_until)
 
-    def _weak(self) -> dict[str, Any]:
-        return {"outcome": "found", **self._largest_weak()[1]}
+    def _verdict_on_running(self, closures: Closures) -> tuple[Verdict, int]:
+        """Closing every project would make anything stable, so the goals choose which run. Also how many do not."""
+        options, clock = self._options, self._clock
+        clock.enter("match")
+        with clock.within(clock.seconds_left() / 2):
+            chosen = self._engine.best
+        clock.enter("apply")
+        not_running = self._pairs.project_rows[chosen.not_running].tolist()
+        pairs = Pairs(self._tables, options.unranked, options.seed, not_running=not_running)
+        self._trace = Trace(pairs, self._log)
+        verdict = self._verdict(pairs)
+        if verdict.seats is not None and not self._verifies(verdict.seats):
+            clock.enter("search")
+            live = np.frombuffer(self._log.live, dtype=bool).copy()
+            verdict = decide_running(pairs, live, options.stability, closures.least_load(chosen.load), self._apart)
+        return verdict, len(not_running)
 
     def _with_fallback(self, answer: dict[str, Any]) -> dict[str, Any]:
         stability = self._options.stability
         self._clock.enter("fallback")
-        audit, allocation = self._largest_weak()
+        audit, summary = self._best_for_goals()
         if not audit.holds(stability):
-            return answer | {"fallback": {"stability": "weak", **allocation, **blocking_pairs(audit, stability)}}
+            allocation = {"stability": "weak", "matching": audit.matching(), "summary": summary}
+            return answer | {"fallback": allocation | blocking_pairs(audit, stability)}
         if answer["outcome"] == "none_exists":
             raise VerificationError(f"The fallback has {stability} stability, which was found to be impossible.")
-        return {"outcome": "found", "matching": allocation["matching"], "summary": audit.summary()}
+        return self._found(audit)
 
-    def _largest_weak(self) -> tuple[Audit, dict[str, Any]]:
-        largest = Largest(self._pairs, self._clock, self._options.seed)
-        largest.enlarge(self._options.search_seconds)
-        self._clock.enter("verify")
-        audit = self._audit(largest.seats)
-        audit.require("weak")
-        bound = {"upper_bound": largest.upper_bound, "proved_largest": largest.is_proved()}
-        return audit, {"matching": audit.matching(), "summary": audit.summary() | bound}
+    @cached_property
+    def _engine(self) -> Engine:
+        options = self._options
+        problem = Problem(self._pairs, goals_in_force(options, self._tables.rules), stable=options.stability != "none")
+        engine = Engine(problem, self._clock, self._apart, options.seed)
+        engine.run(options.search_seconds)
+        return engine
+
+    def _best_for_goals(self) -> tuple[Audit, Summary]:
+        engine = self._engine
+        if engine.search_was_ended:
+            self._warn("search_ended_early", "The search was ended before its time. The allocation is its best so far.")
+        audit = self._verified(engine.best.seats, "none" if self._options.stability == "none" else "weak")
+        summary = summary_of(audit)
+        summary["goals"] = engine.statuses()
+        for status in summary["goals"]:
+            if value_of(audit, status["goal"]) != status["value"]:
+                raise VerificationError(f"The matching that was found does not have its value of {status['goal']}.")
+        summary["upper_bound"] = engine.upper_bound
+        summary["proved_largest"] = value_of(audit, "placed") == engine.upper_bound
+        return audit, summary | self._without_stability(audit)
+
+    def _without_stability(self, audit: Audit) -> Any:
+        """Where a stable allocation leaves students out, how many one that need not be stable places."""
+        placed = int(audit.loads.project.sum())
+        if self._options.stability != "none" and placed < self._pairs.students:
+            with suppress(OutOfTimeError):
+                most = most_without_stability(self._pairs, self._clock, self._apart, self._options.seed)
+                return {"placed_without_stability": max(most, placed)}
+        return {}
+
+    def _verifies(self, seats: list[int]) -> bool:
+        return Audit(self._tables, self._pairs.to_rows(seats), self._options.unranked).holds(self._options.stability)
+
+    def _verified(self, seats: list[int] | Ints, stability: str) -> Audit:
+        """With the leftovers placed, if that was asked for."""
+        options, clock, rows = self._options, self._clock, self._pairs.to_rows(seats)
+        if options.leftovers == "place":
+            try:
+                with clock.until(clock.deadline + _FINISHING_SECONDS):
+                    rows = place_leftovers(self._pairs, rows, options.unranked, self._apart)
+            except OutOfTimeError:
+                self._warn("leftovers_not_placed", "Time ran out before the leftovers were placed. Raise time_limit.")
+        clock.enter("verify")
+        audit = Audit(self._tables, rows, options.unranked, options.extra_seats, options.leftovers)
+        audit.require(stability)
+        return audit
+
+    def _warn(self, kind: str, message: str) -> None:
+        self._warnings.append(warning(kind, message, 1, []))
+
+    def _warn_of_shortfalls(self, summary: Summary) -> None:
+        short = {"Project": summary["short"]["projects"], "Lecturer": summary["short"]["lecturers"]}
+        examples = [f"{noun} {one} is short by {n:,}" for noun, theirs in short.items() for one, n in theirs.items()]
+        if examples:
+            message = "A lecturer, or a project that must run, has fewer students than their minimum."
+            self._warnings.append(warning("minimum_not_met", message, len(examples), examples))

@@ -25,3 +25,9 @@ def listed(names: Sequence[str], total: int) -> str:
     """`names` are the first of `total`: "a, b and 3 more"."""
     words = [*names, f"{total - len(names):,} more"] if total > len(names) else list(names)
     return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def either(words: Sequence[str]) -> str:
+    """Alternatives, as in "a, b or c". No more than five are named."""
+    shown = [*words[:4], "certain other"] if len(words) > 5 else list(words)
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} or {shown[-1]}"

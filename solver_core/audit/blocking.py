@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from solver_core.audit.verify import STABILITIES, UNASSIGNED, Audit
+from solver_core.cohort.faults import bounded
+from solver_core.result import Blocking
 
 MOST_LISTED = 100_000
 
 
-def blocking_pairs(audit: Audit, stability: str) -> dict[str, Any]:
+def blocking_pairs(audit: Audit, stability: str) -> Blocking:
     """The pairs that block the stability: the gravest first, and then by student, choice and project."""
     tables, pairs, rows = audit.tables, audit.pairs, audit.blocking[stability]
     gravity = np.zeros(len(pairs.student), dtype=np.int64)
@@ -19,16 +21,24 @@ def blocking_pairs(audit: Audit, stability: str) -> dict[str, Any]:
     keys = project_order[pairs.project[rows]], pairs.choice[rows], student_order[pairs.student[rows]], gravity[rows]
     shown = rows[np.lexsort(keys)[:MOST_LISTED]]
     columns = (column[shown].tolist() for column in (pairs.student, pairs.project, pairs.choice, pairs.rank, gravity))
-    return {"blocking_pairs": list(map(_Describer(audit).describe, *columns)), "blocking_pairs_total": len(rows)}
+    described = bounded(map(Describer(audit).describe, *columns), _letters)
+    return {"blocking_pairs": described, "blocking_pairs_total": len(rows)}
 
 
-class _Describer:
+def _letters(pair: dict[str, Any]) -> int:
+    return len(pair["reason"]) + 3 * (len(pair["student"]) + len(pair["project"]) + len(pair["lecturer"]))
+
+
+class Describer:
     def __init__(self, audit: Audit) -> None:
         self._tables = audit.tables
         self._assigned, self._choice = audit.assigned.tolist(), audit.choice.tolist()
         self._misplaced = set(audit.unacceptable.tolist())
+        self._off_list = set(audit.off_list.tolist())
+        self._later_project = (audit.whole.project_full & ~audit.loads.project_full).tolist()
+        self._later_lecturer = (audit.whole.lecturer_full & ~audit.loads.lecturer_full).tolist()
         self._lecturer_of = audit.tables.lecturer_of.tolist()
-        self._project_full, self._lecturer_full = audit.project_full.tolist(), audit.lecturer_full.tolist()
+        self._project_full, self._lecturer_full = audit.loads.project_full.tolist(), audit.loads.lecturer_full.tolist()
         self._project_worst, self._lecturer_worst = audit.project_worst.tolist(), audit.lecturer_worst.tolist()
         self._project_rivals = audit.lowest_ranked(audit.pairs.project, audit.project_worst)
         self._lecturer_rivals = audit.lowest_ranked(audit.pairs.lecturer, audit.lecturer_worst)
@@ -40,6 +50,8 @@ class _Describer:
         ties = []
         if own == UNASSIGNED:
             wish = f"{who} has no project and wants {what}"
+        elif student in self._off_list:
+            wish, own = f"{who} has no project from their list and wants {what}", UNASSIGNED
         elif student in self._misplaced:
             wish = f"{who} cannot have {projects.labels[own]}, and wants {what}"
         elif choice < self._choice[student]:
@@ -62,6 +74,8 @@ class _Describer:
             )
         else:
             answer = f"it has a free seat, and {whom} has room"
+        if rival == UNASSIGNED and (self._later_project[project] or self._later_lecturer[lecturer]):
+            answer = "it had a free seat for them until students were placed off their lists"
         if rival != UNASSIGNED:
             relation = "above" if rank < worst else "level with"
             answer = f"{whom} ranks {who} {relation} {students.labels[rival]}, who has {place}"

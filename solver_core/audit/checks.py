@@ -1,35 +1,42 @@
 """Checks an allocation that was made or edited by hand."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from solver_core.arrays import Ints
 from solver_core.audit.blocking import blocking_pairs
+from solver_core.audit.summary import summary_of
 from solver_core.audit.verify import STABILITIES, UNASSIGNED, Audit
-from solver_core.cohort.faults import Faults, described, quoted
+from solver_core.cohort.faults import Faults, bounded, described, quoted
 from solver_core.cohort.lists import row_of
-from solver_core.cohort.model import Cohort
-from solver_core.cohort.tables import Tables
+from solver_core.cohort.model import Cohort, tables_of
+from solver_core.cohort.tables import UNRANKED, Tables
 from solver_core.options import Options
-from solver_core.wording import counted
+from solver_core.wording import counted, either
 
 
-def check(cohort: Cohort, matching: Any, unranked: str = "last") -> dict[str, Any]:
+def check(
+    cohort: Cohort, matching: Any, unranked: str = "last", *, extra_seats: int = 0, leftovers: str = "leave"
+) -> dict[str, Any]:
     """The faults of a matching, the strongest stability that it has, and the pairs that block the next stronger one.
 
     `matching` maps students' ids to projects' ids. A student who is left out, or None, is unassigned. Raises
     `CohortError` if it names somebody unknown. If it is not valid, the pairs are those that block strong stability.
+    With `leftovers="place"`, a student may have a project that they did not list, and stability is judged without them.
     """
-    tables = cohort._tables
-    audit = Audit(tables, read_matching(tables, matching), Options(unranked=unranked).unranked)
+    Options(stability="weak", unranked=unranked, extra_seats=extra_seats, leftovers=leftovers)
+    tables = tables_of(cohort)
+    audit = Audit(tables, read_matching(tables, matching), unranked, extra_seats, leftovers)
+    faults = sorted(bounded(_faults(audit), lambda fault: len(fault[1])))
     held = [stability for stability in STABILITIES if audit.holds(stability)]
     return {
         "valid": audit.valid,
         "stability": held[-1] if held else None,
-        "faults": _faults(audit),
+        "faults": [{"kind": kind, "message": message} for kind, message in faults],
         **blocking_pairs(audit, "super" if "strong" in held else "strong"),
-        "summary": audit.summary() if audit.valid else None,
+        "summary": summary_of(audit) if audit.valid else None,
     }
 
 
@@ -50,23 +57,44 @@ def read_matching(tables: Tables, matching: Any) -> Ints:
     return np.array([assigned.get(student, UNASSIGNED) for student in range(len(tables.students))], dtype=np.int64)
 
 
-def _faults(audit: Audit) -> list[dict[str, str]]:
-    tables = audit.tables
-    found = []
-    for roster, rows, loads, capacities in (
-        (tables.projects, audit.overfull_projects, audit.project_load, tables.project_capacity),
-        (tables.lecturers, audit.overfull_lecturers, audit.lecturer_load, tables.lecturer_capacity),
+def _faults(audit: Audit) -> Iterator[tuple[str, str]]:
+    tables, loads = audit.tables, audit.whole
+    students, projects, lecturers = tables.students.labels, tables.projects.labels, tables.lecturers.labels
+    for roster, rows, load, capacities in (
+        (tables.projects, audit.overfull_projects, loads.project, tables.project_capacity),
+        (tables.lecturers, audit.overfull_lecturers, loads.lecturer, tables.lecturer_capacity),
     ):
         for row in rows.tolist():
-            load = counted(int(loads[row]), "student")
-            message = f"{roster.labels[row]} has {load}, over a capacity of {capacities[row]:,}."
-            found.append((f"{roster.noun}_over_capacity", message))
-    every = tables.listed
-    listing = set(every.student[audit.assigned[every.student] == every.project].tolist())
-    for student in audit.unacceptable.tolist():
-        project = audit.assigned[student]
-        who, what = tables.students.labels[student], tables.projects.labels[project]
-        lecturer = tables.lecturers.labels[tables.lecturer_of[project]]
-        why = f"{lecturer} does not rank {who}" if student in listing else "did not list it"
-        found.append(("not_acceptable", f"{who} has {what}, but {why}."))
-    return [{"kind": kind, "message": message} for kind, message in sorted(found)]
+            extra = f" and {counted(audit.extra_seats, 'extra seat')}" if audit.extra_seats and capacities[row] else ""
+            has = f"{roster.labels[row]} has {counted(int(load[row]), 'student')}"
+            yield f"{roster.noun}_over_capacity", f"{has}, over a capacity of {capacities[row]:,}{extra}."
+    for row in audit.below_minimum:
+        has = counted(int(loads.project[row]), "student")
+        yield "below_minimum", f"{projects[row]} has {has}, and needs {loads.needs[row]:,} to run."
+    for row in audit.too_many_projects:
+        runs, most = counted(int(loads.running[row]), "project"), tables.rules.max_projects[row]
+        yield "too_many_projects", f"{lecturers[row]} runs {runs}, and may run {most:,}."
+    for row in audit.pins_not_kept.tolist():
+        has = "no project" if audit.assigned[row] == UNASSIGNED else projects[audit.assigned[row]]
+        yield "pin_not_kept", f"{students[row]} is pinned to {projects[audit.pin[row]]}, but has {has}."
+    yield from _unacceptable(audit)
+
+
+def _unacceptable(audit: Audit) -> Iterator[tuple[str, str]]:
+    tables, rules, given = audit.tables, audit.tables.rules, audit.assigned[audit.unacceptable]
+    listing = set(tables.listed.student[audit.assigned[tables.listed.student] == tables.listed.project].tolist())
+    ranks = tables.ranks(audit.unacceptable, tables.lecturer_of[given]).tolist()
+    for student, project, rank in zip(audit.unacceptable.tolist(), given.tolist(), ranks, strict=True):
+        lecturer = int(tables.lecturer_of[project])
+        who, whom = tables.students.labels[student], tables.lecturers.labels[lecturer]
+        if project in rules.student_vetoes.get(student, ()):
+            kind, why = "vetoed", "has vetoed it"
+        elif student in rules.lecturer_vetoes.get(lecturer, ()):
+            kind, why = "vetoed", f"{whom} has vetoed {who}"
+        elif not rules.is_eligible(student, project):
+            kind, why = "not_eligible", f"it is open only to {either(rules.open_to[project])} students"
+        elif student in listing or (audit.unranked == "exclude" and rank == UNRANKED and audit.leftovers == "place"):
+            kind, why = "not_acceptable", f"{whom} does not rank {who}"
+        else:
+            kind, why = "not_acceptable", "did not list it"
+        yield kind, f"{who} has {tables.projects.labels[project]}, but {why}."

@@ -1,6 +1,7 @@
 """The definitions of weak, strong and super-stability, applied to every acceptable pair.
 
-Olaosebikan and Manlove, arXiv 1911.10262, Definitions 1 to 3. Linear in the pairs.
+Olaosebikan and Manlove, arXiv 1911.10262, Definitions 1 to 3. Linear in the pairs. Pinned students have no pairs,
+and take up seats. Students who were placed off their lists count for the rules, and not for stability.
 """
 
 from functools import cached_property
@@ -8,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from solver_core.arrays import Flags, Ints
-from solver_core.cohort.tables import Tables
+from solver_core.cohort.tables import UNRANKED, Tables
 
 UNASSIGNED = -1
 STABILITIES = ("weak", "strong", "super")
@@ -21,31 +22,94 @@ class VerificationError(RuntimeError):
     """The solver made a matching that is not what it should be. This is a bug, and never an answer."""
 
 
+class Loads:
+    """How many students each project and lecturer has, and what follows from that under the rules."""
+
+    def __init__(self, tables: Tables, assigned: Ints) -> None:
+        self._tables, rules = tables, tables.rules
+        projects = assigned[assigned != UNASSIGNED]
+        self.project = np.bincount(projects, minlength=len(tables.projects))
+        self.lecturer = np.bincount(tables.lecturer_of[projects], minlength=len(tables.lecturers))
+        self.project_full: Flags = self.project >= tables.project_capacity
+        self.lecturer_full: Flags = self.lecturer >= tables.lecturer_capacity
+        self.running = np.bincount(tables.lecturer_of[self.project > 0], minlength=len(tables.lecturers))
+        """How many of each lecturer's projects have students."""
+        must_run = rules.must_run | set(rules.pinned.values())
+        self.needs = {row: least for row, least in rules.project_minimum.items() if least and row not in must_run}
+        """The minimum of each project that would close below it."""
+        self._owed = {row: least for row, least in rules.project_minimum.items() if row in must_run}
+
+    @cached_property
+    def too_small(self) -> Flags:
+        """The empty projects that need more than one student."""
+        flags = np.zeros(len(self.project), dtype=bool)
+        flags[[row for row, least in self.needs.items() if least > 1]] = True
+        return np.logical_and(flags, self.project == 0)
+
+    @cached_property
+    def one_too_many(self) -> Flags:
+        """The empty projects of the lecturers who run as many as they may."""
+        busy = [row for row, most in self._tables.rules.max_projects.items() if self.running[row] >= most]
+        return np.logical_and(np.isin(self._tables.lecturer_of, busy), self.project == 0)
+
+    def short(self) -> tuple[dict[int, int], dict[int, int]]:
+        """The projects that must run, and the lecturers, that are below their minimums, and by how many."""
+        return _shortfalls(self._owed, self.project), _shortfalls(self._tables.rules.lecturer_minimum, self.lecturer)
+
+    def extra_seats(self) -> tuple[Ints, Ints]:
+        """By project and by lecturer. A lecturer's are the larger of their own excess and their projects'."""
+        tables, offered = self._tables, np.zeros(len(self.lecturer), dtype=np.int64)
+        of_projects = np.maximum(self.project - tables.project_capacity, 0)
+        np.add.at(offered, tables.lecturer_of, of_projects)
+        return of_projects, np.maximum(self.lecturer - tables.lecturer_capacity, offered)
+
+
+def _shortfalls(minimums: dict[int, int], load: Ints) -> dict[int, int]:
+    return {row: least - int(load[row]) for row, least in minimums.items() if load[row] < least}
+
+
 class Audit:
     """`assigned` holds each student's project, by row."""
 
-    def __init__(self, tables: Tables, assigned: Ints, unranked: str) -> None:
-        self.tables = tables
-        self.assigned = assigned
+    def __init__(
+        self, tables: Tables, assigned: Ints, unranked: str, extra_seats: int = 0, leftovers: str = "leave"
+    ) -> None:
+        self.tables, self.assigned = tables, assigned
+        self.unranked, self.extra_seats, self.leftovers = unranked, extra_seats, leftovers
         self.pairs = pairs = tables.applications(unranked)
         self.held = assigned[pairs.student] == pairs.project
         self.choice = np.full(len(assigned), _NO_CHOICE)
         self.choice[pairs.student[self.held]] = pairs.choice[self.held]
-        projects = assigned[assigned != UNASSIGNED]
-        self.project_load = np.bincount(projects, minlength=len(tables.projects))
-        self.lecturer_load = np.bincount(tables.lecturer_of[projects], minlength=len(tables.lecturers))
-        self.unacceptable = np.flatnonzero((assigned != UNASSIGNED) & (self.choice == _NO_CHOICE))
-        self.overfull_projects = np.flatnonzero(self.project_load > tables.project_capacity)
-        self.overfull_lecturers = np.flatnonzero(self.lecturer_load > tables.lecturer_capacity)
-        self.valid = not (len(self.unacceptable) or len(self.overfull_projects) or len(self.overfull_lecturers))
+        self.pin = np.full(len(assigned), UNASSIGNED)
+        self.pin[list(tables.rules.pinned)] = list(tables.rules.pinned.values())
 
-    @cached_property
-    def project_full(self) -> Flags:
-        return self.project_load >= self.tables.project_capacity
+        strays = np.flatnonzero((assigned != UNASSIGNED) & (self.choice == _NO_CHOICE) & (self.pin == UNASSIGNED))
+        self.off_list = strays[self._may_be_off_list(strays)] if leftovers == "place" else strays[:0]
+        self.unacceptable = np.setdiff1d(strays, self.off_list)
+        self.judged = assigned.copy()
+        """The allocation without the students who were placed off their lists."""
+        self.judged[self.off_list] = UNASSIGNED
+        self.whole = whole = Loads(tables, assigned)
+        self.loads = Loads(tables, self.judged) if len(self.off_list) else whole
 
-    @cached_property
-    def lecturer_full(self) -> Flags:
-        return self.lecturer_load >= self.tables.lecturer_capacity
+        self.pins_not_kept = np.flatnonzero((self.pin != UNASSIGNED) & (self.pin != assigned))
+        self.overfull_projects = self._overfull(whole.project, tables.project_capacity)
+        self.overfull_lecturers = self._overfull(whole.lecturer, tables.lecturer_capacity)
+        self.below_minimum = [row for row, least in whole.needs.items() if 0 < whole.project[row] < least]
+        self.too_many_projects = [row for row, most in tables.rules.max_projects.items() if whole.running[row] > most]
+        faults = self.unacceptable, self.pins_not_kept, self.overfull_projects, self.overfull_lecturers
+        self.valid = not (any(map(len, faults)) or self.below_minimum or self.too_many_projects)
+
+    def _overfull(self, load: Ints, capacity: Ints) -> Ints:
+        return np.flatnonzero(load > np.where(capacity > 0, capacity + self.extra_seats, 0))
+
+    def _may_be_off_list(self, students: Ints) -> Flags:
+        tables, projects = self.tables, self.assigned[students]
+        listing = tables.listed.student[self.assigned[tables.listed.student] == tables.listed.project]
+        permitted = tables.permits(students, projects) & ~np.isin(students, listing)
+        if self.unranked == "exclude":
+            permitted &= tables.ranks(students, tables.lecturer_of[projects]) != UNRANKED
+        return permitted
 
     @cached_property
     def project_worst(self) -> Ints:
@@ -73,8 +137,9 @@ class Audit:
     @cached_property
     def blocking(self) -> dict[str, Ints]:
         """For each stability, the rows of the pairs that block it."""
-        pairs = self.pairs
-        rows = np.flatnonzero((pairs.choice <= self.choice[pairs.student]) & ~self.held)
+        pairs, loads = self.pairs, self.loads
+        could_take_one = ~(loads.too_small | loads.one_too_many)[pairs.project]
+        rows = np.flatnonzero((pairs.choice <= self.choice[pairs.student]) & ~self.held & could_take_one)
         student, project, lecturer, rank = (
             pairs.student[rows],
             pairs.project[rows],
@@ -82,9 +147,9 @@ class Audit:
             pairs.rank[rows],
         )
         prefers = pairs.choice[rows] < self.choice[student]
-        theirs = np.append(self.tables.lecturer_of, UNASSIGNED)[self.assigned[student]] == lecturer
+        theirs = np.append(self.tables.lecturer_of, UNASSIGNED)[self.judged[student]] == lecturer
 
-        project_full, lecturer_full = self.project_full[project], self.lecturer_full[lecturer]
+        project_full, lecturer_full = loads.project_full[project], loads.lecturer_full[lecturer]
         both_have_room, only_lecturer_full = ~project_full & ~lecturer_full, ~project_full & lecturer_full
         project_worst, lecturer_worst = self.project_worst[project], self.lecturer_worst[lecturer]
 
@@ -106,24 +171,18 @@ class Audit:
         strong = np.where(prefers, lecturer_no_worse_off, lecturer_better_off)
         return {"weak": rows[weak], "strong": rows[strong], "super": rows[lecturer_no_worse_off]}
 
+    def complainers(self, stability: str) -> int:
+        return len(np.unique(self.pairs.student[self.blocking[stability]]))
+
     def holds(self, stability: str) -> bool:
-        return self.valid and not len(self.blocking[stability])
+        return self.valid and (stability == "none" or not len(self.blocking[stability]))
 
     def require(self, stability: str) -> None:
         if not self.holds(stability):
-            raise VerificationError(f"The matching that was found fails the check of {stability} stability.")
+            raise VerificationError(
+                f"The matching that was found fails the check of the rules, or of stability {stability}."
+            )
 
     def matching(self) -> dict[str, str | None]:
         ids = [*self.tables.projects.ids, None]
         return dict(zip(self.tables.students.ids, map(ids.__getitem__, self.assigned.tolist()), strict=True))
-
-    def summary(self) -> dict[str, object]:
-        by_choice = np.bincount(self.pairs.choice[self.held]).tolist()
-        assigned = int(self.project_load.sum())
-        return {
-            "assigned": assigned,
-            "unassigned": len(self.assigned) - assigned,
-            "by_choice": {str(choice): count for choice, count in enumerate(by_choice) if count},
-            "project_loads": dict(zip(self.tables.projects.ids, self.project_load.tolist(), strict=True)),
-            "lecturer_loads": dict(zip(self.tables.lecturers.ids, self.lecturer_load.tolist(), strict=True)),
-        }

@@ -104,6 +104,11 @@ class Cohort:
         return document
 
 
+def tables_of(cohort: Cohort) -> Tables:
+    """For the rest of this package. The tables are no part of a cohort's public surface."""
+    return cohort._tables
+
+
 def warning(kind: str, message: str, count: int, examples: Iterable[str]) -> dict[str, Any]:
     return {"kind": kind, "message": message, "count": count, "examples": nsmallest(_EXAMPLES, examples)}
 

@@ -27,8 +27,8 @@ def read_rules(rows: RuledRows, previous: Any, students: Roster, projects: Roste
             if row.get(name) is not None:
                 yield place, row[name], (f"{noun}s", place, name)
 
-    def counts(noun: str, name: str, what: str) -> dict[int, int]:
-        read = ((place, read_count(value, what, path, faults)) for place, value, path in given(noun, name))
+    def counts(noun: str, name: str, what: str, digits: int = 18) -> dict[int, int]:
+        read = ((place, read_count(value, what, path, faults, digits)) for place, value, path in given(noun, name))
         return {place: count for place, count in read if count is not None}
 
     def vetoes(noun: str, roster: Roster) -> dict[int, list[int]]:
@@ -49,7 +49,7 @@ def read_rules(rows: RuledRows, previous: Any, students: Roster, projects: Roste
         must_run={place for place, value, path in given("project", "must_run") if _truth(value, path, faults)},
         lecturer_vetoes=vetoes("lecturer", students),
         lecturer_minimum=counts("lecturer", "minimum", "A minimum"),
-        target=counts("lecturer", "target", "A target"),
+        target=counts("lecturer", "target", "A target", digits=6),
         max_projects=counts("lecturer", "max_projects", "max_projects"),
         previous=_previous(previous, faults),
     )

@@ -38,12 +38,12 @@ def _is_text(text: str, path: Path, faults: Faults) -> bool:
     return True
 
 
-def read_count(value: Any, what: str, path: Path, faults: Faults) -> int | None:
+def read_count(value: Any, what: str, path: Path, faults: Faults, digits: int = 18) -> int | None:
     whole = type(value) is int or (isinstance(value, float) and value.is_integer())
-    if whole and 0 <= value <= LARGEST_COUNT:
+    if whole and 0 <= value <= 10**digits:
         return int(value)
     if whole and value > 0:
-        faults.add(path, f"{what} must be at most 10^18, not {described(value)}.")
+        faults.add(path, f"{what} must be at most 10^{digits}, not {described(value)}.")
     else:
         faults.add(path, f"{what} must be a whole number, 0 or more, not {described(value)}.")
     return None

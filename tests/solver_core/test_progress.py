@@ -44,7 +44,7 @@ def test_the_callback_stops_a_solve(phase):
 
 
 def searching():
-    return any(thread.name == "cp-sat" for thread in threading.enumerate())
+    return any(thread.name == "strongmatch-native" for thread in threading.enumerate())
 
 
 def test_the_callback_stops_the_search_engine_and_its_thread(monkeypatch):

@@ -4,8 +4,8 @@ from itertools import groupby
 import pytest
 
 from solver_core import Cohort, random_cohort, solve
-from solver_core.weak import largest
-from solver_core.weak.shifting import Shifting
+from solver_core.goals.shifting import Shifting
+from solver_core.goals.walk import Walk
 from tests.solver_core.cohorts import SHARED, placed, small_cohort
 from tests.solver_core.oracle import Oracle
 
@@ -40,7 +40,7 @@ def test_two_thirds_is_reached_even_if_the_quick_method_fails(monkeypatch):
         return list(shifting.entry).count(shifting.entry[pair]) == 2
 
     monkeypatch.setattr(Shifting, "run", half)
-    monkeypatch.setattr(largest, "improve", lambda pairs, allowed, seats, clock: seats)
+    monkeypatch.setattr(Walk, "proposal", lambda *arguments, **keywords: None)
     assert weak(traps(6)).summary["assigned"] >= 8
 
 

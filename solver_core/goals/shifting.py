@@ -7,16 +7,19 @@ The result is weakly stable because of the cutoffs. A node that evicts a student
 stays full, unless it is a project whose lecturer is full with a cutoff at least as strict.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
-from solver_core.arrays import Flags, scalars
+import numpy as np
+
+from solver_core.arrays import Flags, Ints, scalars
 from solver_core.pairs import INFINITE, NONE, Pairs
 from solver_core.progress import Clock
 from solver_core.seating import Route, Seating
 
 # A student's prospect if evicted, best first. The first two count on by the number of choices that they would skip.
-_FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN = 0, 8, 16, 17, 18
+_FREE_SEAT, _OPEN_PATH, _ONLY_FULL, _NOTHING, _NOTHING_AGAIN, _FAVOURED = 0, 8, 16, 17, 18, 19
 _MOST_SKIPPED = 7
 
 # How many students are asked to move in one search for whom to evict: fewer in a larger cohort. Most of the gain
@@ -30,11 +33,14 @@ Standing = tuple[int, int, int, int]
 
 
 class Shifting(Seating):
-    def __init__(self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]], clock: Clock) -> None:
-        """`lists` holds each student's allowed pairs, best first."""
-        super().__init__(pairs, bytearray(allowed), pairs.capacity.tolist(), pairs.parents, clock)
+    def __init__(
+        self, pairs: Pairs, allowed: Flags, lists: list[Sequence[int]], capacity: Ints, favoured: Flags, clock: Clock
+    ) -> None:
+        """`lists` holds each student's allowed pairs, best first. A `favoured` pair wins its lecturer's ties."""
+        super().__init__(pairs, bytearray(allowed), capacity.tolist(), pairs.parents, clock)
+        self._favoured = bytearray(favoured)
         self._patience = min(max(_PATIENCE_IN_ALL // max(1, pairs.students), _LEAST_PATIENCE), _MOST_PATIENCE)
-        self._free_seats = pairs.most_seats(allowed)
+        self._free_seats = pairs.most_seats(allowed, capacity)
         """Once there are none, no search can place anybody more, and students only apply and are evicted."""
         self._rank, self._choice, self._ranked = scalars(pairs.rank), scalars(pairs.choice), scalars(pairs.ranked)
         self._lists, self._projects = lists, pairs.projects
@@ -104,7 +110,7 @@ class Shifting(Seating):
     def _push_in(self, student: int) -> int:
         """Seat the student at any cost. Returns the student who is evicted, if one has to be."""
         route: Route = {}
-        best, least = NONE, _NOTHING_AGAIN + 1
+        best, least = NONE, _FAVOURED + 1
         patience = self._patience if self._free_seats else 1
         for node in self.reach(self.options[student], route, may_leave=self._may_leave, patience=patience):
             if self.has_room(node):
@@ -154,6 +160,8 @@ class Shifting(Seating):
 
     def _standing(self, pair: int) -> Standing:
         student = self.student_of[pair]
+        if self._favoured[pair]:
+            return -self._rank[pair], _FAVOURED, -self._turn[student], pair
         prospect = _NOTHING_AGAIN if self._second_try[student] else _NOTHING
         for later in self._lists[student][self._next[student] :]:
             if not self.live[later]:
@@ -168,3 +176,30 @@ class Shifting(Seating):
                 break
             prospect = min(prospect, _OPEN_PATH + skipped)
         return -self._rank[pair], prospect, -self._turn[student], pair
+
+
+def promote(pairs: Pairs, allowed: Flags, seats: Ints, capacity: Ints) -> Ints:
+    """Move students up to their own lecturer's projects that have room. No lecturer's set of students changes."""
+    seats = seats.copy()
+    lecturer = np.append(pairs.lecturer, NONE)[seats]
+    wanted = (
+        allowed & (pairs.choice < pairs.choices(seats)[pairs.student]) & (pairs.lecturer == lecturer[pairs.student])
+    )
+    wanting = defaultdict(list)
+    rows = np.flatnonzero(wanted)[::-1]
+    for pair, project in zip(rows.tolist(), pairs.project[rows].tolist(), strict=True):
+        wanting[project].append(pair)
+    load = np.bincount(pairs.project[seats[seats != NONE]], minlength=pairs.projects)
+    room = (capacity[: pairs.projects] - load).tolist()
+    vacant = list(wanting)
+    while vacant:
+        project = vacant.pop()
+        while room[project] and wanting[project]:
+            pair = wanting[project].pop()
+            old = seats[student := pairs.student[pair]]
+            if pairs.choice[pair] < pairs.choice[old]:
+                seats[student] = pair
+                room[project] -= 1
+                room[left := int(pairs.project[old])] += 1
+                vacant.append(left)
+    return seats

@@ -1,22 +1,26 @@
 """Decides whether a strongly stable or a super-stable matching exists."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from solver_core.arrays import runs, starts_of_runs
+from solver_core.apart import Apart
+from solver_core.arrays import Flags, Ints, runs, starts_of_runs
 from solver_core.deletion.critical import CriticalSet
 from solver_core.deletion.heads import Heads, SuperHeads
 from solver_core.deletion.log import Log
 from solver_core.deletion.strong import StrongHeads
+from solver_core.exact.searches import StableSearch
 from solver_core.pairs import NONE, Pairs
-from solver_core.progress import Clock
+from solver_core.progress import Clock, OutOfTimeError
 from solver_core.seating import Seating
 
 _FIRST_PART = 500
 _GROWTH = 6
+_QUICK_EFFORT = 1.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ def decide_super(pairs: Pairs, log: Log, clock: Clock) -> Verdict:
 
 
 def decide_strong(
-    pairs: Pairs, log: Log, clock: Clock, *, verifies: Callable[[list[int]], bool], search_until: float
+    pairs: Pairs, log: Log, clock: Clock, apart: Apart, *, verifies: Callable[[list[int]], bool], search_until: float
 ) -> Verdict:
     heads = StrongHeads(pairs, log, clock)
     critical_set = CriticalSet(heads, clock)
@@ -62,7 +66,7 @@ def decide_strong(
         return Verdict(seats, student_optimal=True)
     clock.enter("search")
     with clock.until(search_until):
-        return _search(heads, clock)
+        return _search(heads, apart)
 
 
 def _too_few_students(heads: Heads) -> Verdict:
@@ -96,14 +100,33 @@ def _match_heads(heads: StrongHeads, clock: Clock) -> list[int]:
     return seating.seats
 
 
-def _search(heads: StrongHeads, clock: Clock) -> Verdict:
-    from solver_core.exact import Model
+def decide_running(pairs: Pairs, live: Flags, stability: str, least_load: Ints, apart: Apart) -> Verdict:
+    """Among the matchings of the stability, which use only `live` pairs, one that closes no more projects."""
+    seats = _found(StableSearch(pairs, live, stability, best=True, least_load=least_load), apart)
+    return Verdict(seats) if seats else Verdict(obstacle="below_minimum", evidence={"live_pairs": int(live.sum())})
 
+
+def _found(search: StableSearch, apart: Apart) -> list[int] | None:
+    """The best that time allows, or None if there is none. Raises OutOfTimeError if that is still unknown."""
+    seats = None
+    with suppress(OutOfTimeError):
+        for finding in apart.run(search):
+            if finding.is_impossible:
+                seats = []
+            elif finding.seats is not None:
+                seats = finding.seats.tolist()
+    if seats is None:
+        raise OutOfTimeError
+    return seats or None
+
+
+def _search(heads: StrongHeads, apart: Apart) -> Verdict:
     pairs, live = heads.pairs, heads.live()
-    if not any(Model(pairs, live, "strong", clock, focus=focus).is_refuted_quickly() for focus in _parts(pairs)):
-        if seats := Model(pairs, heads.live_heads(), "strong", clock, everyone=True).any_matching():
+    parts = (StableSearch(pairs, live, "strong", focus, effort=_QUICK_EFFORT) for focus in _parts(pairs))
+    if not any(finding.is_impossible for part in parts for finding in list(apart.run(part))):
+        if seats := _found(StableSearch(pairs, heads.live_heads(), "strong", everyone=True), apart):
             return Verdict(seats, student_optimal=True)
-        if seats := Model(pairs, live, "strong", clock).best_matching():
+        if seats := _found(StableSearch(pairs, live, "strong", best=True), apart):
             return Verdict(seats)
     evidence = {"live_pairs": int(live.sum()), "flexible_students": len(heads.flexible)}
     return Verdict(obstacle="search_exhausted", evidence=evidence)

@@ -112,7 +112,9 @@ class _Words:
         self.student_of, self.project_of = scalars(pairs.student), scalars(pairs.project)
         self.owner: list[int] = pairs.owner.tolist()
         self._rank = scalars(pairs.rank)
-        self._capacity: list[int] = pairs.stated_capacity.tolist()
+        self._capacity: list[int] = pairs.seats_left.tolist()
+        self._stated: list[int] = pairs.stated_capacity.tolist()
+        self._pins: list[int] = pairs.pins.tolist()
         self._projects = pairs.projects
         self._contests = contests
 
@@ -132,22 +134,32 @@ class _Words:
 
     def _closed(self, pair: int, student: str) -> str:
         project = self.project_of[pair]
-        if not self._capacity[project]:
-            return f"{self.nodes[project]} has capacity 0."
-        return f"{self.nodes[self.owner[project]]}, who offers {self.nodes[project]}, has capacity 0."
+        node = self.owner[project] if self._capacity[project] else project
+        name = self.nodes[node] + ("" if node == project else f", who offers {self.nodes[project]},")
+        if not self._stated[node]:
+            return f"{name} has capacity 0."
+        if self._stated[node] == self._pins[node]:
+            return f"{name} has no seat left, after {counted(self._pins[node], 'seat')} assigned in advance."
+        return f"{name} does not run in the allocation that the goals chose."
+
+    def _seats_of(self, project: int) -> str:
+        return counted(self._capacity[project], "seat") + " left after pins" * bool(self._pins[project])
+
+    def _places_of(self, lecturer: int) -> str:
+        return counted(self._capacity[lecturer], "student") + " besides those pinned" * bool(self._pins[lecturer])
 
     def _project(self, project: int, witness: int) -> Reason:
         seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
-        rival = self.students[self.student_of[witness]]
+        rival, offer = self.students[self.student_of[witness]], self._seats_of(project)
         if seats == 1:
-            return self._dominated(f"{name} has 1 seat, claimed by {rival}, whom {lecturer} ranks", ".", witness)
-        start = f"{name} has {seats:,} seats, claimed by {seats:,} students whom {lecturer} ranks"
+            return self._dominated(f"{name} has {offer}, claimed by {rival}, whom {lecturer} ranks", ".", witness)
+        start = f"{name} has {offer}, claimed by {seats:,} students whom {lecturer} ranks"
         return self._dominated(start, f", down to {rival}.", witness)
 
     def _lecturer(self, lecturer: int, witness: int) -> Reason:
         places = self._capacity[lecturer]
         rival, project = self.students[self.student_of[witness]], self.nodes[self.project_of[witness]]
-        start = f"{self.nodes[lecturer]} can take {counted(places, 'student')}, and has {counted(places, 'claim')}"
+        start = f"{self.nodes[lecturer]} can take {self._places_of(lecturer)}, and has {counted(places, 'claim')}"
         end = f"{':' if places == 1 else ', down to'} that of {rival} on {project}."
         return self._dominated(f"{start} ranked", end, witness)
 
@@ -166,16 +178,18 @@ class _Words:
         seats, name, lecturer = self._capacity[project], self.nodes[project], self.nodes[self.owner[project]]
         rival = self.students[self.student_of[witness]]
         others = f", {seats - 1:,} of them claimed by others ranked at least as high" if seats > 1 else ""
+        offer = self._seats_of(project)
         return lambda pair, student: (
-            f"{name} has {counted(seats, 'seat')}{others}. {rival} can get nothing better than {name}, and {lecturer} "
+            f"{name} has {offer}{others}. {rival} can get nothing better than {name}, and {lecturer} "
             f"ranks {rival} above {student}, so {student} cannot have the last seat."
         )
 
     def _wide(self, lecturer: int, witness: int) -> Reason:
         places, name = self._capacity[lecturer], self.nodes[lecturer]
         students, rival = counted(places, "student"), self.students[self.student_of[witness]]
+        offer = self._places_of(lecturer)
         return lambda pair, student: (
-            f"{name} can take {students}, and has claims from {students} who would take any of several of their "
+            f"{name} can take {offer}, and has claims from {students} who would take any of several of their "
             f"projects, ranked above {student}{':' if places == 1 else ', down to'} {rival}."
         )
 

@@ -1,18 +1,31 @@
 """Why a solve has no matching to give, in a coordinator's words and with the evidence."""
 
-from typing import Any
-
 from solver_core.options import Options
 from solver_core.progress import Progress
-from solver_core.trace import Trace
-from solver_core.verdict import Verdict
+from solver_core.result import Explanation
+from solver_core.verdict.deciding import Verdict
+from solver_core.verdict.trace import Trace
 from solver_core.wording import STABLE, counted
 
 
-def why_none_exists(verdict: Verdict, options: Options, progress: Progress, trace: Trace) -> dict[str, Any]:
+def why_none_exists(
+    verdict: Verdict, options: Options, progress: Progress, trace: Trace, not_running: int | None
+) -> Explanation:
+    """`not_running` counts the projects that the goals closed. It is None where no project can close."""
     evidence = {**verdict.evidence, "round": progress.round, "pairs_deleted": progress.pairs_deleted}
     sentences = [f"No {STABLE[options.stability]} matching exists."]
-    if verdict.obstacle == "search_exhausted":
+    if not_running is not None:
+        evidence["not_running"] = not_running
+        sentences = [
+            f"No {STABLE[options.stability]} matching exists on the projects that run.",
+            how_closed(not_running),
+        ]
+    if verdict.obstacle == "below_minimum":
+        sentences.append(
+            "An exact search found that each such matching would leave one of them empty or below its minimum, "
+            "or give a lecturer too many projects."
+        )
+    elif verdict.obstacle == "search_exhausted":
         students, pairs = counted(evidence["flexible_students"], "student"), counted(evidence["live_pairs"], "pair")
         sentences += [
             f"The deletions left that open, because of {students} with a tie between projects of one lecturer.",
@@ -37,10 +50,23 @@ def why_none_exists(verdict: Verdict, options: Options, progress: Progress, trac
     return {"kind": verdict.obstacle, "message": " ".join(sentences), "evidence": evidence}
 
 
-def why_undecided(options: Options, progress: Progress) -> dict[str, Any]:
+def how_closed(not_running: int) -> str:
+    return (
+        f"The goals first chose which projects run, and closed {counted(not_running, 'project')}. "
+        "The verdict and the trace are for those that run."
+    )
+
+
+def why_no_allocation() -> Explanation:
+    message = "No weakly stable matching keeps to max_projects, as an exact search found. Try stability none."
+    return {"kind": "search_exhausted", "message": message, "evidence": {}}
+
+
+def why_undecided(options: Options, progress: Progress) -> Explanation:
+    wanted = f"a {STABLE[options.stability]} matching" if options.stability in STABLE else "an allocation"
     message = (
-        f"The time limit of {options.time_limit:g} s ran out before a {STABLE[options.stability]} matching was found "
-        "or ruled out. One may exist: raise time_limit."
+        f"The time limit of {options.time_limit:g} s ran out before {wanted} was found or ruled out. "
+        "One may exist: raise time_limit."
     )
     evidence = {
         "time_limit": options.time_limit,

@@ -1,0 +1,153 @@
+"""Why a student does not have one project that they would prefer: the rule, the rivals, or no good reason."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver_core.audit.verify import UNASSIGNED, Audit, Loads
+from solver_core.cohort.tables import UNRANKED
+from solver_core.wording import counted, either, listed
+
+_NAMED_IN_SENTENCE = 3
+_NAMED_IN_EVIDENCE = 50
+_AS_STRONG = "students whose claim was at least as strong under the department's rules"
+
+
+@dataclass(frozen=True)
+class _Reason:
+    cause: str
+    sentence: str
+    evidence: dict[str, Any] = field(default_factory=dict)
+    discreet: tuple[str, str] | None = None
+    """The cause and sentence for a letter, where these would tell of a rank, a veto or another student."""
+
+
+class Refusals:
+    def __init__(self, audit: Audit, seed: int) -> None:
+        self._audit, self._tables, self._seed = audit, audit.tables, seed
+        self._pins = Loads(audit.tables, audit.pin)
+        self._lowest = {
+            "project": audit.lowest_ranked(audit.pairs.project, audit.project_worst),
+            "lecturer": audit.lowest_ranked(audit.pairs.lecturer, audit.lecturer_worst),
+        }
+        rows = audit.blocking["weak"]
+        self._complaints = set(zip(audit.pairs.student[rows].tolist(), audit.pairs.project[rows].tolist(), strict=True))
+
+    def is_complaint(self, student: int, project: int) -> bool:
+        return (student, project) in self._complaints
+
+    def of(self, student: int, choice: int, project: int, rank: int, *, anonymous: bool) -> dict[str, Any]:
+        lecturer = int(self._tables.lecturer_of[project])
+        if self.is_complaint(student, project):
+            reason = self._complaint(student, project, lecturer)
+        else:
+            reason = self._rule(student, project, lecturer, rank) or self._full(project, lecturer, rank)
+        cause, sentence = (anonymous and reason.discreet) or (reason.cause, reason.sentence)
+        return {
+            "project": self._tables.projects.ids[project],
+            "lecturer": self._tables.lecturers.ids[lecturer],
+            "choice": choice,
+            "cause": cause,
+            "reason": sentence,
+            "evidence": {} if anonymous else reason.evidence,
+        }
+
+    def _rule(self, student: int, project: int, lecturer: int, rank: int) -> _Reason | None:
+        tables, rules, loads = self._tables, self._tables.rules, self._audit.loads
+        what, whom = tables.projects.labels[project], tables.lecturers.labels[lecturer]
+        offerer, not_open = f"{whom}, who offers {what},", ("not_acceptable", f"{what} was not open to you.")
+        if project in rules.student_vetoes.get(student, ()):
+            discreet = "vetoed", f"You ruled out {what}."
+            return _Reason("vetoed", f"This student has vetoed {what}.", {"by": "student"}, discreet)
+        if not rules.is_eligible(student, project):
+            words = rules.open_to[project]
+            return _Reason(
+                "not_eligible", f"{what} is open only to {either(words)} students.", {"open_to": list(words)}
+            )
+        if student in rules.lecturer_vetoes.get(lecturer, ()):
+            return _Reason("vetoed", f"{offerer} has vetoed this student.", {"by": "lecturer"}, not_open)
+        if rank == UNRANKED and self._audit.unranked == "exclude":
+            return _Reason(
+                "not_acceptable", f"{offerer} does not rank this student, so cannot take them.", {}, not_open
+            )
+        if not tables.project_capacity[project]:
+            return _Reason("closed", f"{what} has capacity 0.")
+        if not tables.lecturer_capacity[lecturer]:
+            return _Reason("closed", f"{offerer} has capacity 0.")
+        if loads.too_small[project]:
+            least = loads.needs[project]
+            return _Reason("not_running", f"{what} did not run: it needs {least:,} students.", {"minimum": least})
+        if loads.one_too_many[project]:
+            most = rules.max_projects[lecturer]
+            runs = f"already runs {counted(most, 'project')}, which is their limit" if most else "may run no project"
+            return _Reason("max_projects", f"{what} did not run: its lecturer, {whom}, {runs}.", {"max_projects": most})
+        return None
+
+    def _complaint(self, student: int, project: int, lecturer: int) -> _Reason:
+        audit, tables = self._audit, self._tables
+        what, whom, own = tables.projects.labels[project], tables.lecturers.labels[lecturer], audit.judged[student]
+        is_theirs = own != UNASSIGNED and tables.lecturer_of[own] == lecturer
+        evidence = {}
+        if audit.loads.project_full[project] or (audit.loads.lecturer_full[lecturer] and not is_theirs):
+            noun, row = ("project", project) if audit.loads.project_full[project] else ("lecturer", lecturer)
+            rival, place = self._lowest[noun][row][0], "a seat on it" if noun == "project" else "a place with them"
+            fact = (
+                f"{whom}, who offers {what}, ranks this student above {tables.students.labels[rival]}, who has {place}"
+            )
+            evidence["ranked_lower"] = tables.students.ids[rival]
+        elif audit.whole.project_full[project] or (audit.whole.lecturer_full[lecturer] and not is_theirs):
+            fact = f"{what} had a free seat for this student until others were placed off their lists"
+        else:
+            fact = (
+                f"{what} has a free seat, and {whom} {'supervises this student already' if is_theirs else 'has room'}"
+            )
+        aim = "The allocation was chosen for the department's goals, without requiring stability."
+        discreet = "valid_complaint", f"You had a valid claim to {what}, which was not met. {aim}"
+        return _Reason("valid_complaint", f"{fact}. This is a valid complaint. {aim}", evidence, discreet)
+
+    def _full(self, project: int, lecturer: int, rank: int) -> _Reason:
+        """There is no complaint, so the project or else its lecturer is full, and holds nobody ranked lower."""
+        tables, loads = self._tables, self._audit.loads
+        noun, row = ("project", project) if loads.project_full[project] else ("lecturer", lecturer)
+        load, pins = int(getattr(loads, noun)[row]), int(getattr(self._pins, noun)[row])
+        capacity = int(getattr(tables, f"{noun}_capacity")[row])
+        extra = f", with {counted(load - capacity, 'extra seat')}" if load > capacity else ""
+        whose = "" if noun == "project" else f" has room, but its lecturer, {tables.lecturers.labels[lecturer]},"
+        full = f"{tables.projects.labels[project]}{whose} is full ({load:,} of {capacity:,}{extra})"
+        evidence: dict[str, Any] = {"capacity": capacity, "assigned": load}
+        advance = ""
+        if pins:
+            evidence["pinned"] = pins
+            advance = f" {_in_advance(pins, load, 'its' if noun == 'project' else 'their')}"
+        if pins == load:
+            return _Reason("seats_pinned", f"{full}.{advance}", evidence)
+
+        tied = self._lowest[noun][row] if getattr(self._audit, f"{noun}_worst")[row] == rank else []
+        evidence |= {"ranked_higher": load - pins - len(tied), "ranked_equal": len(tied)}
+        if tied:
+            named = [tables.students.ids[rival] for rival in tied[:_NAMED_IN_EVIDENCE]]
+            evidence |= {"tied_with": named, "seed": self._seed}
+        ranks = self._ranking(load - pins, tied, "the other" if pins else "")
+        if pins:
+            sentence = f"{full}.{advance} The lecturer ranks {ranks}."
+        else:
+            sentence = f"{full}{', and its lecturer' if noun == 'project' else ' and'} ranks {ranks}."
+        discreet = f"{full}.{advance} The {'other ' * bool(pins)}places went to {_AS_STRONG}."
+        return _Reason(f"{noun}_{'tie' if tied else 'full'}", sentence, evidence, (f"{noun}_full", discreet))
+
+    def _ranking(self, holders: int, tied: list[int], other: str) -> str:
+        those = f"{other or 'those'} students"
+        if not tied:
+            everyone = {1: f"{other or 'that'} student", 2: f"both of {those}"}
+            return f"{everyone.get(holders, f'all {holders:,} of {those}')} higher"
+        rivals = listed([self._tables.students.labels[rival] for rival in tied[:_NAMED_IN_SENTENCE]], len(tied))
+        higher = f"{holders - len(tied):,} of {those} higher and " if holders > len(tied) else ""
+        how = f"for the allocation's goals, such as placing more students, or else by lottery (seed {self._seed})"
+        return f"{higher}{rivals} equally; that tie was settled against this student {how}"
+
+
+def _in_advance(pins: int, seats: int, whose: str) -> str:
+    if pins == seats:
+        which = f"{whose.title()} seat" if seats == 1 else f"All {whose} seats"
+    else:
+        which = f"{'One' if pins == 1 else pins} of {whose} {seats:,} seats"
+    return f"{which} {'was' if pins == 1 else 'were'} assigned in advance."

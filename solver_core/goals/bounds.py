@@ -1,0 +1,87 @@
+"""What no allocation can beat. Each bound is kept with the conditions under which it was proved."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Flags
+from solver_core.goals.flows import maximum_flow
+from solver_core.goals.problem import Problem, Score
+from solver_core.levels import Level
+from solver_core.pairs import INFINITE
+
+
+@dataclass(frozen=True)
+class Floor:
+    """No allocation that is as good as `given` on the first levels beats `values` on the next, taken in order.
+
+    A level of complaints among the values is 0, and what follows it holds whatever the complaints are.
+    """
+
+    given: tuple[float, ...]
+    values: Score
+
+
+class Bounds:
+    def __init__(self, levels: Sequence[Level]) -> None:
+        self._levels = levels
+        self._floors: list[Floor] = []
+        for place, level in enumerate(levels):
+            if level.sign > 0:
+                self.add_always(place, 0)
+
+    def add(self, floor: Floor) -> None:
+        self._floors.append(floor)
+
+    def add_always(self, place: int, value: int) -> None:
+        self.add(Floor((float("inf"),) * place, (value,)))
+
+    def of(self, score: Score, start: int, stop: int) -> Score | None:
+        """For the levels from `start` to `stop`, among allocations that are as good as `score` on those before."""
+        return max(self._that_apply(score, start, stop), default=None)
+
+    def _that_apply(self, score: Score, start: int, stop: int) -> Iterator[Score]:
+        for floor in self._floors:
+            first = len(floor.given)
+            if first <= start and stop <= first + len(floor.values):
+                passed = zip(self._levels[first:start], score[first:], floor.values, strict=False)
+                if all(ours <= given for ours, given in zip(score, floor.given, strict=False)) and all(
+                    level.complaints or ours == least for level, ours, least in passed
+                ):
+                    yield floor.values[start - first : stop - first]
+
+    def is_met(self, score: Score, place: int) -> bool:
+        return self.of(score, place, place + 1) == (score[place],)
+
+    def first_unmet(self, score: Score) -> int:
+        """The levels before this one are proved."""
+        return next((place for place in range(len(score)) if not self.is_met(score, place)), len(score))
+
+
+def without_capacities(problem: Problem, allowed: Flags) -> Floor:
+    """Every student has the option that suits the levels best, as far as the levels are sums over students."""
+    pairs, values = problem.pairs, []
+    options, may_go_without = np.flatnonzero(allowed), np.ones(pairs.students, dtype=bool)
+    for level in problem.levels:
+        if level.complaints:
+            values.append(0)
+        elif (cost := level.cost_of(pairs, options)) is None:
+            break
+        else:
+            least = np.where(may_go_without, 0, INFINITE)
+            np.minimum.at(least, pairs.student[options], cost)
+            options, may_go_without = options[cost == least[pairs.student[options]]], may_go_without & (least == 0)
+            values.append(level.constant + int(least.sum()))
+    return Floor((), tuple(values))
+
+
+def most_placed(problem: Problem, allowed: Flags) -> int:
+    """The most students who fit on the pairs, pinned ones included, if stability and closures are ignored."""
+    pairs, some = problem.pairs, np.flatnonzero(allowed)
+    students, sink = pairs.students, pairs.students + pairs.nodes
+    tail = np.concatenate([np.full(students, sink + 1), pairs.student[some], np.arange(students, sink)])
+    onward = np.append(students + pairs.owner, np.full(pairs.nodes - pairs.projects, sink))
+    head = np.concatenate([np.arange(students), students + pairs.project[some], onward])
+    capacity = np.append(np.ones(students + len(some), dtype=np.int64), problem.seats.count)
+    return len(pairs.tables.rules.pinned) + (maximum_flow(tail, head, capacity, sink + 1, sink) if len(some) else 0)
