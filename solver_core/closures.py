@@ -36,9 +36,10 @@ class Closures:
     def not_running(self, load: Ints) -> Flags:
         """The empty projects that could not take a student alone. Nobody can complain about them."""
         no_opening = self.rationed & (self.openings_left(load) <= 0)[self._pairs.owner]
-        return np.logical_and(load[: self._pairs.projects] == 0, (self.quorum > 0) | no_opening)
+        excused: Flags = (load[: self._pairs.projects] == 0) & ((self.quorum > 0) | no_opening)
+        return excused
 
     def least_load(self, load: Ints) -> Ints:
         """What each project must keep, if those that do not run are to stay excused and no other is to close."""
         is_last_opening = self.rationed & (self.openings_left(load) <= 0)[self._pairs.owner]
-        return np.maximum(self.quorum, is_last_opening) * (load[: self._pairs.projects] > 0)
+        return np.where(load[: self._pairs.projects] > 0, np.maximum(self.quorum, is_last_opening), 0)

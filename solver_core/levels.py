@@ -114,7 +114,8 @@ def previous_projects(pairs: Pairs) -> Ints:
     for student, project in (tables.rules.previous or {}).items():
         if student in tables.students.rows and project in tables.projects.rows:
             by_row[tables.students.rows[student]] = number[tables.projects.rows[project]]
-    return np.take(by_row, pairs.student_rows)
+    projects: Ints = by_row[pairs.student_rows]
+    return projects
 
 
 def held_before(pairs: Pairs) -> Flags:

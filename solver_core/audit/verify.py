@@ -44,13 +44,15 @@ class Loads:
         """The empty projects that need more than one student."""
         flags = np.zeros(len(self.project), dtype=bool)
         flags[[row for row, least in self.needs.items() if least > 1]] = True
-        return np.logical_and(flags, self.project == 0)
+        flags[self.project > 0] = False
+        return flags
 
     @cached_property
     def one_too_many(self) -> Flags:
         """The empty projects of the lecturers who run as many as they may."""
         busy = [row for row, most in self._tables.rules.max_projects.items() if self.running[row] >= most]
-        return np.logical_and(np.isin(self._tables.lecturer_of, busy), self.project == 0)
+        flags: Flags = np.isin(self._tables.lecturer_of, busy) & (self.project == 0)
+        return flags
 
     def short(self) -> tuple[dict[int, int], dict[int, int]]:
         """The projects that must run, and the lecturers, that are below their minimums, and by how many."""

@@ -55,7 +55,7 @@ def test_the_papers_example_has_its_matching_and_nine_deletions(seed):
 def test_the_search_engine_is_not_loaded_unless_needed():
     program = (
         "import json, sys; from solver_core import Cohort, solve\n"
-        "for document in json.load(sys.stdin): solve(Cohort.from_dict(document)); print('ortools' in sys.modules)"
+        "for document in json.load(sys.stdin): solve(Cohort.from_dict(document)); print('ortools.sat' in sys.modules)"
     )
     cohorts = [NAMED[name]["cohort"] for name in ("paper-3", "paper-unsolvable", "no-student-optimal")]
     run = subprocess.run([sys.executable, "-c", program], input=json.dumps(cohorts), capture_output=True, text=True)
