@@ -26,13 +26,12 @@ def propose_status(guess: Guess) -> None:
         timed = guess.propose("time", "", only=lambda one: bool(one.sample) and all(map(_TIME.match, one.sample)))
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
-    for column in guess.free("included", "excluded", "status"):
-        kind, heading, cells = guess.hints[column].kind, column.heading.casefold(), set(column.cells)
+    for column in guess.free("included", "excluded", "status", "eligible"):
+        kind = guess.hints[column].kind.replace("eligible", "included")
+        heading, cells = column.heading.casefold(), set(column.cells)
         if any(_OUT.fullmatch(folded(cell)) for cell in cells) and len(cells) < 20:
             table.labels = {
-                cell: float(bool(flag(cell) or not _OUT.fullmatch(folded(cell))))
-                for cell in cells
-                if cell and flag(cell) is None
+                cell: int(not _OUT.fullmatch(folded(cell))) for cell in cells if cell and flag(cell) is None
             } | table.labels
             column.means = "included"
         elif kind != "status" and holds_flags([column]):

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import count, takewhile
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
-from strongmatch.formats.detection.headings import is_a_reserve, mentions_a_choice
+from strongmatch.formats.detection.headings import hint, is_a_reserve, mentions_a_choice
 from strongmatch.formats.tables.lists import CellReader, UnreadableCell
 from strongmatch.formats.tables.meanings import LISTS
 from strongmatch.formats.tables.registers import Register
@@ -36,7 +36,9 @@ def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None
     _add_unnumbered(guess, fits)
     if not table.having("choice"):
         _propose_list(guess, register, fits)
-    if by_cells and not table.having(*LISTS):
+    if by_cells and all(
+        one.given and hint(one.heading).kind not in ("place", "numbered") for one in table.having(*LISTS)
+    ):
         _propose_by_cells(guess, register, fits)
 
 
@@ -124,13 +126,20 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
 
     candidates = sorted(guess.free("", "project", "project_id", "project_name", "choice"), key=lambda one: one.position)
     columns = list(filter(is_a_choice, candidates))
-    columns = [column for column in columns if not column.holds_numbers] or columns
+    alike: dict[str, list[Column]] = {}
+    for column in columns:
+        alike.setdefault(re.sub(r"\d+", "", column.heading), []).append(column)
+    series = max(alike.values(), key=len, default=[])
+    columns = [column for column in columns if not column.holds_numbers] or (series if series[1:] else columns)
+    given = guess.table.having("choice")
     if columns and not guess.table.header:
         columns = [column for column in guess.free() if column.position >= columns[0].position]
-    if len(columns) == 1 and not mostly(map(bool, map(register.find, columns[0].sample))):
+    if len(columns) == 1 and not given and not mostly(map(bool, map(register.find, columns[0].sample))):
         _list_or_ticks(columns[0], register, by_heading=False)
     else:
-        _number(columns)
+        taken = {column.place for column in given}
+        for column, place in zip(columns, (place for place in count(1) if place not in taken), strict=False):
+            column.means, column.place = "choice", place
     if guess.table.header and not guess.table.having("ticks"):
         message = f"A column names {register.noun}s, so it was read as choices, best first, though no heading says so."
         doubt(columns, "guessed_column", message)

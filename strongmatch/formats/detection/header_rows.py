@@ -48,6 +48,11 @@ def spaced_out(grid: Grid, role: str) -> tuple[Grid, bool]:
 
 def header_of(grid: Grid) -> list[int]:
     """The numbers of the rows that read most like a header; none if no row has a heading that is known."""
+    if is_all_numbers(grid):
+        (first, top), *below = grid.rows[:_HEADER_WITHIN]
+        ids = [cells[0] for _, cells in below]
+        are_ids = all(all(line) and len(set(line)) == len(line) for line in (top[1:], ids))
+        return [first] if not top[0] and are_ids and all(len(cells) <= len(top) for _, cells in below) else []
     position = _header_position(grid.rows[:_HEADER_WITHIN])
     if position is None:
         return []
@@ -55,6 +60,10 @@ def header_of(grid: Grid) -> list[int]:
         if _is_two_row_header(grid.rows[upper : upper + _HEADER_WITHIN]):
             return [grid.rows[upper][0], grid.rows[upper + 1][0]]
     return [grid.rows[position][0]]
+
+
+def is_all_numbers(grid: Grid) -> bool:
+    return all(not cell or number(cell) is not None for _, cells in grid.rows[:_HEADER_WITHIN] for cell in cells[:200])
 
 
 def first_full_row(grid: Grid) -> int:

@@ -4,7 +4,7 @@ import re
 
 from strongmatch.formats.detection.attributes import propose_grade
 from strongmatch.formats.detection.choices import propose_choices
-from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, naming
+from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, fitting, naming
 from strongmatch.formats.detection.headings import LECTURER, PROJECT, may_be_a_person, stated_scale
 from strongmatch.formats.detection.matrices import (
     Across,
@@ -41,7 +41,7 @@ def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
             message = "Each student has one row, so its number orders nothing. If it ranks the students, say so."
             doubt(own, "one_pair_each", message)
     else:
-        if not is_bare or _has_ids(guess, projects):
+        if not is_bare or _has_ids(guess, known["student" if table.rows_are == "project" else "project"], known):
             propose_identity(guess, table.rows_are, unlike=projects)
         if table.rows_are == "project":
             _propose_across(guess, known["student"])
@@ -67,13 +67,18 @@ def _is_bare_matrix(guess: Guess, register: Register, scale: str | None) -> bool
     )
 
 
-def _has_ids(guess: Guess, register: Register) -> bool:
-    """Whether a matrix with no header begins with a column of ids."""
+def _has_ids(guess: Guess, across: Register, known: Known) -> bool:
+    """Whether a matrix with no header begins with a column of ids. Numbers do if they would be a column too many."""
     first, *rest = guess.table.columns
-    is_key = all(first.cells) and is_distinct(first.cells) and not first.means
-    return is_key and (
-        not first.holds_numbers or (guess.table.rows_are != register.noun and len(rest) == len(register))
-    )
+    if first.means or not _could_be_ids(first):
+        return False
+    own = known[guess.table.rows_are]
+    are_known = all(map(own.exactly, first.sample)) and len(rest) + 1 != len(across) > 0
+    return not first.holds_numbers or are_known or 0 < len(across) == len(rest)
+
+
+def _could_be_ids(column: Column) -> bool:
+    return all(column.cells) and is_distinct(column.cells)
 
 
 def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bool:
@@ -81,11 +86,11 @@ def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bo
     if guess.has(*naming("student")) or not (free := [*table.naming("project"), *guess.free()]):
         return False
     if is_bare and (free[0].holds_numbers or not all(free[0].cells)):
-        is_wide, is_tall = (
-            len(table.columns) in (len(projects), len(projects) + 1),
-            len(projects) in (len(table), table.row_numbers[-1]),
+        width = len(table.columns)
+        is_wide = width == len(projects) or (width == len(projects) + 1 and _could_be_ids(free[0]))
+        return not is_wide and (
+            len(projects) in (len(table), table.row_numbers[-1]) or width > len(projects) > len(table)
         )
-        return is_tall and not is_wide
     if guess.hints[free[0]].kind not in naming("project") and (
         guess.has("place", "list") or headed_by(guess, projects)
     ):
@@ -116,23 +121,26 @@ def _propose_lists(
     if is_bare or table.having(*(means for means in PREFERENCES if means in IN_A_MATRIX)):
         return _propose_across(guess, register)
     across, *others = grids_of(guess, register) or [{}]
+    for grid in others:
+        _pass_over(grid, register)
     if not table.having(*LISTS) and is_matrix(guess, across, register, scale):
         table.columns_are = table.columns_are or register.noun
         propose_matrix(guess, across, register)
     else:
-        others.insert(0, across)
         propose_choices(guess, register, by_cells=by_cells)
-    for grid in others:
-        unread = [one for one in grid if not one.means and not re.search(r" - (Text|Allocation)$", one.heading)]
-        if len(unread) > 1:
-            doubt(
-                unread[:1],
-                "unread_grid",
-                f"A grid with a column for each {register.noun} was not read, as others hold the choices.",
-            )
-            for column in unread:
-                column.means = "ignored"
+        _pass_over(across, register)
     return None
+
+
+def _pass_over(grid: Across, register: Register) -> None:
+    """Moodle repeats each rating as text, beside its own allocation."""
+    unread = [column for column in grid if not column.means and column.is_filled]
+    if len(unread) > 1 and not any(map(fitting(register), unread[:5])):
+        if not re.search(r" - (Text|Allocation)$", unread[0].heading):
+            message = f"A grid with a column for each {register.noun} was not read, as other columns hold the choices."
+            doubt(unread[:1], "unread_grid", message)
+        for column in unread:
+            column.means = "ignored"
 
 
 def _propose_across(guess: Guess, register: Register, means: str = "number") -> None:
@@ -142,7 +150,10 @@ def _propose_across(guess: Guess, register: Register, means: str = "number") -> 
     given = [
         column for column in table.having(*IN_A_MATRIX) if means == "number" or column.means in ("eligible", "vetoed")
     ]
-    across: Across = headed_by(guess, register)
+    across = headed_by(guess, register)
+    for column in given if register else ():
+        column.of = column.of or ("" if column in across else column.stood_for)
+    across = across or headed_by(guess, register)
     if not register and table.header:
         free = [one for one in table.columns if not one.means and one.heading.casefold() not in ("", "total", "sum")]
         people = [
@@ -151,7 +162,7 @@ def _propose_across(guess: Guess, register: Register, means: str = "number") -> 
         across = {column: identifier(column.heading) for column in (*given, *people)}
     elif not across:
         rest = [column for column in table.columns if column in given or not (column.means or given or table.header)]
-        across = by_position(rest, register)
+        across = by_position(rest, register) if not any(column.of for column in rest) else {}
     for column in given:
         if column not in across:
             column.of = column.of or column.heading
@@ -181,15 +192,18 @@ def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
         table.rows_are, first.means = "student", first.means or "ignored"
         return _propose_across(guess, known[table.columns_are or "lecturer"], "list_down")
     table.rows_are = table.rows_are or _rows_of(guess, known)
-    if table.header or _has_ids(guess, _columns_of(guess, known)):
+    if table.header or _has_ids(guess, _columns_of(guess, known), known):
         propose_identity(
             guess, table.rows_are, subject=table.rows_are == "student" or not guess.has(*naming("student"))
         )
     if table.rows_are != "student":
         return propose_rankings_beside(guess, known["student"], scale)
     judges = _columns_of(guess, known)
-    if headed_by(guess, judges) or table.having(*NUMBERS) or (not table.header and len(table.columns) > 2):
+    if headed_by(guess, judges) or table.having(*NUMBERS) or (not table.header and len(guess.free()) > 1):
         _propose_across(guess, judges)
+    elif not table.header and not table.having("class_rank", "grade"):
+        ranks = guess.propose("class_rank" if "rank" in table.name.lower() else "grade", "")
+        doubt(ranks, "guessed_column", "With no header, the table's name decided whether low or high numbers are best.")
     else:
         propose_grade(guess)
     return None
@@ -202,8 +216,12 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
     table.rows_are = table.rows_are or (
         "lecturer" if nouns == ["student", "lecturer"] else "student" if "student" in nouns else _rows_of(guess, known)
     )
-    other = known["student"] if table.rows_are != "student" else _columns_of(guess, known, "project")
-    if table.header or _has_ids(guess, other):
+    other = (
+        known["project"]
+        if nouns[:2] == ["student", "project"] == [table.rows_are, *nouns[1:2]]
+        else _columns_of(guess, known, "project")
+    )
+    if table.header or _has_ids(guess, other, known):
         propose_identity(guess, table.rows_are)
     means = "vetoed" if guess.rule == "vetoed" else "eligible"
     partners = [column for column in guess.has(*naming(other.noun)) if len(nouns) > 1]
@@ -216,8 +234,6 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
         guess.propose("vetoes" if guess.rule == "vetoed" else "pinned", *naming(other.noun))
     elif headed_by(guess, other) or table.having("eligible", "vetoed") or not table.header:
         _propose_across(guess, other, means)
-    elif guess.free("eligible") and not partners:
-        guess.propose("included", "eligible")
 
 
 def _rows_of(guess: Guess, known: Known) -> str:

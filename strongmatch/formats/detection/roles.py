@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, fitting, naming
+from strongmatch.formats.detection.header_rows import is_all_numbers
 from strongmatch.formats.detection.headings import may_be_a_person
 from strongmatch.formats.detection.matrices import headed_by, holds_flags
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
+from strongmatch.formats.grids.cells import number
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
 
@@ -53,6 +55,21 @@ def _offer_role(guess: Guess) -> str:
 
 def sort_offers(guesses: Sequence[Guess]) -> None:
     """Of two tables with a row for each project, the one of bare numbers holds opinions."""
+    bare = [guess for guess in guesses if not guess.table.header and is_all_numbers(guess.grid)]
+    for guess in bare if len(bare) == len(guesses) == 2 else ():
+        # Two matrices with a row for each project: the students' ranks, and each lecturer's share of the work.
+        cells = {cell for column in guess.table.columns for cell in column.sample}
+        if (
+            guess.named != "students"
+            and "holds" not in guess.entry
+            and all(0 <= (number(one) or 0) <= 1 for one in cells)
+        ):
+            guess.table.holds, guess.table.columns_are = "projects", "lecturer"
+            message = (
+                "A matrix was taken to say who offers each project. Its numbers set no limit on a lecturer's load."
+            )
+            guess.table.origin.warn("guessed_table", message, "its rows are projects and its columns lecturers")
+            break
     roles = {guess: _offer_role(guess) for guess in guesses if not guess.table.holds}
     firm = {guess.table.holds or roles[guess] for guess in guesses if guess.named != "notes"}
     telling = ("capacity", "project_name", *naming("lecturer"))
@@ -137,8 +154,11 @@ def _opinion_role(guess: Guess, known: Known) -> str:
     of_students, of_projects, of_lecturers = (bool(guess.has(*naming(noun))) for noun in NOUNS)
     by_projects = len(headed_by(guess, projects)) > min(1, len(projects) - 1) >= 0
     has_lists = guess.has("place", "list")
-    has_rules = guess.has("pinned", "vetoes", "eligible", "vetoed") or (guess.rule and (of_projects or of_lecturers))
-    is_marked = guess.rule and (by_projects or headed_by(guess, lecturers) or _is_all_flags(guess, known))
+    is_paired = (guess.rule or guess.has("eligible")) and (of_projects or of_lecturers)
+    has_rules = is_paired or guess.has("pinned", "vetoes") or table.having("eligible", "vetoed")
+    is_marked = guess.rule and (
+        by_projects or headed_by(guess, lecturers) or (len(table.columns) > 2 and _is_all_flags(guess, known))
+    )
     if (has_rules and not by_projects and not guess.has("place", "list", *VALUE_HINTS)) or (
         is_marked and not guess.has("place")
     ):
@@ -162,7 +182,9 @@ def _opinion_role(guess: Guess, known: Known) -> str:
         return "rankings"
     if holds_lists(guess, projects):
         return "students" if of_students else "either"
-    if table.having(*NUMBERS) or (not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers):
+    if table.having(*NUMBERS) or (
+        not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers and named != "rankings"
+    ):
         return "either"
     if named == "rankings" and (guess.has(*_SAYS_WHO, "grade") or not table.columns[0].heading or not guess.is_sure):
         return "rankings"

@@ -89,10 +89,12 @@ def _checked_columns(value: Any, path: list[str]) -> dict[str, dict[str, str]]:
     columns = _members(value, path)
     for key, given in columns.items():
         at = [*path, key]
-        columns[key] = _members({"means": given} if isinstance(given, str) else given, at, ("means", "heading"))
+        columns[key] = _members({"means": given} if isinstance(given, str) else given, at, ("means", "heading", "of"))
         parsed_meaning(columns[key].get("means"), at)
-        if not isinstance(columns[key].get("heading", ""), str):
-            refuse([*at, "heading"], "expected text")
+        columns[key] = {field: text for field, text in columns[key].items() if text is not None}
+        for field, text in columns[key].items():
+            if not isinstance(text, str):
+                refuse([*at, field], "expected text")
     return columns
 
 
@@ -143,6 +145,19 @@ def meaning_of(column: Column) -> str:
     return f"choice {column.place}" if column.means == "choice" else column.means or "ignored"
 
 
+def shortened(heading: str) -> str:
+    """A form's long question ends with what tells its columns apart."""
+    return heading if len(heading) <= 400 else f"{heading[:200]}…{heading[-199:]}"
+
+
+def _written_column(column: Column) -> dict[str, str]:
+    """Whom a column stands for is binding only if the user said it, since next year's ids may differ."""
+    heading = {"heading": shortened(column.heading)}
+    if " of " in column.given and column.of:
+        return {"means": f"{column.means} of {column.of}"} | heading
+    return {"means": meaning_of(column)} | heading | ({"of": column.of} if column.of and column.heading else {})
+
+
 def written(tables: Sequence[Table], names: Mapping[str, Any]) -> Layout:
     """An empty column is left out unless it is read, so that next year's cells in it are not ignored unseen."""
     entries = {}
@@ -150,7 +165,7 @@ def written(tables: Sequence[Table], names: Mapping[str, Any]) -> Layout:
         entry: dict[str, Any] = {field: getattr(table, field) for field in _WORDS_OF_A_TABLE if getattr(table, field)}
         entry["header"] = table.header if len(table.header) > 1 else sum(table.header)
         entry["columns"] = {
-            one.letter: {"means": meaning_of(one) + (f" of {one.of}" if one.of else ""), "heading": one.heading}
+            one.letter: _written_column(one)
             for one in table.columns
             if one.means or (one.is_filled and table.holds != "ignored")
         }

@@ -7,7 +7,7 @@ from typing import Any
 
 from strongmatch.formats.grids.cells import folded
 from strongmatch.formats.grids.grid import Grid
-from strongmatch.formats.layout.documents import Layout, parsed_meaning
+from strongmatch.formats.layout.documents import Layout, parsed_meaning, shortened
 from strongmatch.formats.reading import Origin, quoted
 from strongmatch.formats.tables.meanings import IN_A_MATRIX, NUMBERS
 from strongmatch.formats.tables.table import Column, Table
@@ -97,6 +97,10 @@ def _columns_called(key: str, table: Table) -> list[Column]:
     return table.columns[first : last + 1] or headed
 
 
+def _key(heading: str) -> str:
+    return folded(shortened(heading))
+
+
 def _position(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
@@ -117,20 +121,20 @@ def lay(entry: Entry, table: Table) -> None:
         if not columns and not (key in saved and means in ("ignored", "detail", *IN_A_MATRIX)):
             _fault(table.origin, f"{table.name} has no column {quoted(given.get('heading') or key)}")
         for step, column in enumerate(columns):
-            column.means, column.of, column.given = means, of, True
+            column.means, column.of, column.given, column.stood_for = means, of, given["means"], given.get("of", "")
             column.place = place + step if given["means"] != "choice" else column.position + 1
 
 
 def _saved_columns(saved: dict[str, dict[str, str]], table: Table) -> dict[str, list[Column]]:
     """By heading; and failing that by letter, but in a matrix only if no heading is left, as its ids may be new."""
     at = {column.letter: column for column in table.columns} if saved else {}
-    same = {key: at[key] for key in saved if key in at and folded(at[key].heading) == folded(saved[key]["heading"])}
+    same = {key: at[key] for key in saved if key in at and _key(at[key].heading) == _key(saved[key]["heading"])}
     free: dict[str, list[Column]] = {}
     for letter, column in at.items():
         if letter not in same and column.heading:
-            free.setdefault(folded(column.heading), []).append(column)
+            free.setdefault(_key(column.heading), []).append(column)
     for key in saved:
-        if key not in same and (moved := free.get(folded(saved[key]["heading"]))):
+        if key not in same and (moved := free.get(_key(saved[key]["heading"]))):
             same[key] = moved.pop(0)
     is_all_new, taken = not any(column.heading for column in same.values()), set(same.values())
     for key, given in saved.items():

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from strongmatch.formats.layout.documents import Layout, meaning_of
+from strongmatch.formats.layout.documents import Layout, meaning_of, shortened
 from strongmatch.formats.tables.meanings import HOLDS, IN_A_MATRIX, MEANINGS, meanings_in
-from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.registers import LONGEST_LABEL, Register
 from strongmatch.formats.tables.table import Table
 
 _TABLES, _ROWS, _COLUMNS, _TOP_CELLS, _LETTERS, _KNOWN, _UNKNOWN = 50, 6, 200, 8, 120, 1000, 100
@@ -28,10 +28,10 @@ def table_previews(tables: Sequence[Table]) -> list[dict[str, Any]]:
             "columns": [
                 {
                     "column": column.letter,
-                    "heading": column.heading,
+                    "heading": shortened(column.heading),
                     "means": meaning_of(column),
                     "of": column.of or None,
-                    "given": column.given,
+                    "given": bool(column.given),
                     "doubt": column.doubt and column.doubt[1],
                 }
                 for column in table.columns[:_COLUMNS]
@@ -76,7 +76,7 @@ def preview(layout: Layout, tables: list[dict[str, Any]], registers: Mapping[str
         "unknown": [
             {
                 "noun": register.noun,
-                "text": text,
+                "text": text[:LONGEST_LABEL],
                 "count": met.count,
                 "place": met.origin.label,
                 "likely": named(register, met.likely or ()),

@@ -25,7 +25,8 @@ _NO_ENTRY = re.compile(
 class Column:
     """`means` is one of `tables.meanings`, or empty while undecided. A choice has a `place`, a matrix's column an `of`.
 
-    `doubt` is the kind and message of the warning that a guess deserves. What the user has `given` gets none.
+    `doubt` is the kind and message of the warning that a guess deserves. There is none where the user has `given` the
+    meaning, in those words. `stood_for` is a saved layout's `of`, for a heading that names nobody.
     """
 
     position: int
@@ -34,7 +35,8 @@ class Column:
     means: str = ""
     place: int = 0
     of: str = ""
-    given: bool = False
+    given: str = ""
+    stood_for: str = ""
     doubt: tuple[str, str] | None = None
 
     def __str__(self) -> str:
