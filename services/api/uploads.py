@@ -52,6 +52,7 @@ class Upload:
                 unranked="exclude" if excludes else "last",
                 max_unpacked_bytes=settings.max_unpacked_bytes,
                 max_pairs=settings.max_pairs,
+                max_students=settings.max_students,
             )
 
     def body(self, reading: Reading) -> dict[str, Any]:
