@@ -1,6 +1,7 @@
-"""Start the service, send it the example cohorts as a batch, show what comes back, and stop it."""
+"""Start the service, take one department from its spreadsheets to a published allocation, and stop it."""
 
-import json
+import csv
+import io
 import os
 import queue
 import secrets
@@ -12,20 +13,19 @@ from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from standardwebhooks.webhooks import Webhook
 
-from services.cli import display
-from solver_core import Cohort
-from strongmatch.client import Batch, Client
+from services.cli import display, side_by_side
+from strongmatch import Client, Cohort, Job
+from strongmatch.allocations import allocation_of, summary_of
+from strongmatch.findings import Directory, achievement, findings, goal_lines, standing
 
-EXAMPLES = [Path(__file__).parent / name for name in ("paper.json", "department.json", "no-strong-matching.json")]
+SPREADSHEETS = sorted((Path(__file__).parent / "crowded").glob("*.csv"))
 READY = "strongmatch is ready at "
 PATIENCE_SECONDS = 120
-TRACE_ENTRIES_SHOWN = 3
 
 Call = tuple[bytes, dict[str, str]]
 
@@ -36,7 +36,7 @@ def running_service(webhook_secret: str) -> Iterator[str]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("STRONGMATCH_")}
     environment |= {"STRONGMATCH_WEBHOOK_SECRET": webhook_secret, "STRONGMATCH_WEBHOOK_ALLOW": "127.0.0.1"}
     with tempfile.TemporaryDirectory(prefix="strongmatch-") as folder, tempfile.TemporaryFile("w+") as log:
-        command = [sys.executable, "-m", "services", "serve", "--port", "0", "--data-dir", folder]
+        command = [sys.executable, "-m", "strongmatch", "serve", "--port", "0", "--data-dir", folder]
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=log, text=True) as service:
             try:
                 ready = next((line for line in service.stdout or () if line.startswith(READY)), None)
@@ -72,51 +72,74 @@ def heading(text: str) -> None:
     print(f"\n== {text}", flush=True)
 
 
-def follow(client: Client, batch: Batch) -> None:
-    """Print each job's state whenever it changes."""
-    shown: dict[str, str] = {}
-
-    def on_progress(_: Batch) -> None:
-        for job in map(client.job, batch["job_ids"]):
-            phases = " > ".join(phase["phase"] for phase in (job["progress"] or {}).get("phases", ()))
-            line = f"{job['name']:<32} {job['status']:<10} {phases}".rstrip()
-            if shown.get(job["id"]) != line:
-                shown[job["id"]] = line
-                print(line, flush=True)
-
-    on_progress(batch)
-    client.wait_for_batch(batch["id"], timeout=PATIENCE_SECONDS, on_progress=on_progress)
+def result_of(client: Client, job: Job) -> dict[str, Any]:
+    return client.result(client.wait(job["id"], timeout=PATIENCE_SECONDS)["id"])
 
 
-def present(client: Client, job_id: str, document: dict[str, Any]) -> None:
-    result = client.result(job_id)
-    heading(document["name"])
-    display.show(display.result_lines(Cohort.from_dict(document), result))
-    print("\nThe trace begins:")
-    for entry in islice(client.trace(job_id), TRACE_ENTRIES_SHOWN):
-        display.show([display.paragraph(entry["reason"], f"  {entry['seq']}. [{entry['rule']}] ", "     ")])
-    appeals = (client.explain(job_id, student["id"]) for student in document["students"])
-    if appeal := next((appeal for appeal in appeals if appeal["better_choices"]), None):
-        display.show(["", "The answer to an appeal:", *display.appeal_lines(appeal)])
+def solve(client: Client, webhook: str) -> Job:
+    heading(f"1. Solve: upload {', '.join(path.name for path in SPREADSHEETS)}")
+    job = client.submit_files(SPREADSHEETS, {"search_seconds": 5}, name="Computing", webhook=webhook)
+    result = result_of(client, job)
+    summary = summary_of(allocation_of(result) or {})
+    display.show([achievement(summary), f"It is {standing(result).removeprefix('fallback: ')}."])
+    display.show(display.table_lines([(goal.name, goal.value, goal.proof) for goal in goal_lines(summary)], "  "))
+    return job
 
 
-def main() -> None:
-    documents = [json.loads(path.read_bytes()) for path in EXAMPLES]
+def choose(client: Client, job: Job) -> Job:
+    heading("2. Choose: the ways to place everybody, and what each costs")
+    ways = {"as_it_is": job} | client.alternatives(job["id"])
+    allocations = {key: allocation_of(result_of(client, way)) or {} for key, way in ways.items()}
+    display.show(side_by_side.figure_lines(list(allocations), list(allocations.values())))
+    directory = Directory(Cohort.from_dict(client.cohort(job["id"])))
+    display.show(["We take extra_seats.", *display.finding_lines(findings(directory, allocations["extra_seats"]))])
+    return ways["extra_seats"]
+
+
+def revise(client: Client, job: Job, title: str, **changes: Any) -> Job:
+    heading(title)
+    revision = client.wait(client.revise(job["id"], **changes)["id"], timeout=PATIENCE_SECONDS)
+    directory = Directory(Cohort.from_dict(client.cohort(revision["id"])))
+    comparison = client.compare(job["id"], revision["id"])
+    display.show([*side_by_side.move_lines(directory, comparison), achievement(comparison["to"]["summary"])])
+    return revision
+
+
+def publish(client: Client, job: Job, folder: Path) -> None:
+    heading("5. Publish: a letter for each student and lecturer, the workbook, and the committee's report")
+    files = {
+        "letters.csv": client.result_file(job["id"], "csv", view="letters"),
+        "lecturer_letters.csv": client.result_file(job["id"], "csv", view="lecturer_letters"),
+        "allocation.xlsx": client.result_file(job["id"], "xlsx"),
+        "report.html": client.result_file(job["id"], "html"),
+    }
+    letter = next(
+        row for row in csv.DictReader(io.StringIO(files["letters.csv"].decode("utf-8-sig"))) if row["choice"] == "3"
+    )
+    display.show(
+        [f"To: {letter['email']}", *(display.paragraph(line, "  ", "    ") for line in letter["message"].splitlines())]
+    )
+    folder.mkdir(exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    print(f"Saved in {folder}/: {', '.join(files)}")
+
+
+def main(folder: str = "demo-output") -> None:
     secret = "whsec_" + b64encode(secrets.token_bytes(32)).decode()
     calls: queue.Queue[Call] = queue.Queue()
-    heading("Starting the service")
     with webhook_receiver(calls) as webhook, running_service(secret) as url, Client(url) as client:
-        print(f"It is at {url}")
-        heading(f"Submitting {len(documents)} cohorts as one batch")
-        batch = client.submit_batch([{"cohort": document} for document in documents], webhook=webhook)
-        follow(client, batch)
-        for job_id, document in zip(batch["job_ids"], documents, strict=True):
-            present(client, job_id, document)
-        heading("The webhook")
+        print(f"Started the service at {url}")
+        job = solve(client, webhook)
         event = Webhook(secret).verify(*calls.get(timeout=PATIENCE_SECONDS))
-        print(f"Received {event['type']}, and its signature is valid.")
+        print(f"The webhook received {event['type']}, and its signature is valid.")
+        job = choose(client, job)
+        job = revise(client, job, "3. Revise: Oscar Lund is promised Robotics", pin={"S15": "P1"}, note="Agreed in May")
+        title = "4. Revise: Dr Whitfield withdraws, and anybody left over gets a free seat"
+        job = revise(client, job, title, lecturer_capacity={"L3": 0}, options={"leftovers": "place"}, note="On leave")
+        publish(client, job, Path(folder))
     heading("The service has stopped. `make serve` starts one to keep.")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

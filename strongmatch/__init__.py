@@ -11,8 +11,8 @@ _NAMES = {
     "random_cohort solve",
     "strongmatch.client": "Batch Client Job JobFailed JobRequest ServiceError",
     "strongmatch.comparison": "compare",
-    "strongmatch.formats": "Allocation InputError Reading Source read_cohort read_matching result_csv result_xlsx "
-    "template_workbook trace_csv",
+    "strongmatch.formats": "Allocation InputError Reading Source corrected read_cohort read_layout read_matching "
+    "result_csv result_xlsx template_workbook trace_csv",
     "strongmatch.report": "result_report",
     "strongmatch.revisions": "Revision revise",
 }
@@ -41,8 +41,10 @@ __all__ = [
     "TraceEntry",
     "check",
     "compare",
+    "corrected",
     "random_cohort",
     "read_cohort",
+    "read_layout",
     "read_matching",
     "result_csv",
     "result_report",
@@ -75,7 +77,9 @@ if TYPE_CHECKING:
         InputError,
         Reading,
         Source,
+        corrected,
         read_cohort,
+        read_layout,
         read_matching,
         result_csv,
         result_xlsx,

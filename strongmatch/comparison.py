@@ -38,7 +38,7 @@ class _Side:
         if allocation is None:
             raise ValueError(f"The {which} result holds no allocation.")
         self.matching: dict[str, str | None] = allocation["matching"]
-        self.pinned = set(allocation["summary"].get("pinned", ()))
+        self.pinned = set((allocation["summary"] or {}).get("pinned", ()))
         self.students = {student["id"]: student for student in cohort.to_dict()["students"]} if cohort else {}
         self.described = {
             "name": result["name"],

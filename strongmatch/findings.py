@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from solver_core import Cohort
 from solver_core.wording import GOAL_NAMES, STABLE, counted
-from strongmatch.allocations import Json, allocation_of, summary_of
+from strongmatch.allocations import Json, allocation_of, summary_of, ties_of
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,22 @@ class Directory:
 
     @cached_property
     def nobody_is_ranked(self) -> bool:
-        lists = [self.document.get("ranking", []), *(row["preferences"] for row in self.lecturers.values())]
-        return not any(lists)
+        """Whether every lecturer holds all their applicants equal: by no list, or by one tie of them all."""
+        common = self.document.get("ranking", [])
+        lists = {key: row["preferences"] or common for key, row in self.lecturers.items()}
+        if any(len(ranked) > 1 for ranked in lists.values()):
+            return False
+        everyone = set(chain(*ties_of({"preferences": common})))
+        tied = {
+            key: everyone if ranked is common else set(*ties_of(self.lecturers[key]))
+            for key, ranked in lists.items()
+            if ranked
+        }
+        return not tied or all(
+            key in tied.get(self.projects[project]["lecturer"], (key,))
+            for key, student in self.students.items()
+            for project in chain(*ties_of(student))
+        )
 
 
 def _called(rows: dict[str, Json], key: str) -> str:
@@ -99,6 +114,13 @@ def achievement(summary: Json) -> str:
         return f"{placed}, each in their first choice."
     nobody_below = f", and none below their choice {worst}" if sum(by_choice.values()) == summary["assigned"] else ""
     return f"{placed}: {first:,} in their first choice{nobody_below}."
+
+
+def mean_choice(summary: Json) -> str:
+    """Among the students who have a project by choice."""
+    by_choice = choice_counts(summary)
+    total = sum(choice * count for choice, count in by_choice.items())
+    return f"{total / sum(by_choice.values()):.2f}" if by_choice else "-"
 
 
 def choice_counts(summary: Json) -> dict[int, int]:
@@ -136,7 +158,7 @@ def _amount(value: int | list[int] | dict[str, int]) -> str:
 def _proof(goal: Json) -> str:
     if goal["proved"]:
         return "proved best"
-    if goal["bound"] is None:
+    if goal["bound"] is None or (goal["bound"] == 0 != goal["value"]):
         return "not proved"
     if goal["bound"] == goal["value"]:
         return "best, if the goals above are"
@@ -177,16 +199,15 @@ def _extra_seats(directory: Directory, summary: Json) -> Iterator[Finding]:
     extra = summary["extra_seats"]
     where: dict[str, list[str]] = {}
     for project, seats in extra["projects"].items():
-        where.setdefault(directory.projects[project]["lecturer"], []).append(
-            f"{seats:,} in {directory.project(project)}"
-        )
+        offer = directory.project(project) + f" × {seats:,}" * (seats > 1)
+        where.setdefault(directory.projects[project]["lecturer"], []).append(offer)
     if total := sum(extra["lecturers"].values()):
         yield Finding(
             "extra seats",
             f"It needs {counted(total, 'extra seat')}, from {counted(len(extra['lecturers']), 'lecturer')}.",
             [
                 f"{directory.lecturer(lecturer)}: {counted(seats, 'seat')}"
-                + (f", with {' and '.join(where[lecturer])}" if lecturer in where else " above their own capacity")
+                + (f", for {' and '.join(where[lecturer])}" if lecturer in where else " above their own capacity")
                 for lecturer, seats in extra["lecturers"].items()
             ],
         )

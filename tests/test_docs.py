@@ -1,6 +1,6 @@
 """The manual's examples run, and its links lead somewhere.
 
-Those of files.md, cli.md and client.md are run by tests/cli/test_with_a_service.py.
+Those of files.md, cli.md, client.md and publishing.md are run by tests/cli/test_with_a_service.py.
 """
 
 import json
@@ -144,7 +144,8 @@ def test_the_receiver_hears_from_a_service_that_is_allowed_to_call_it(checkout, 
 
 
 @pytest.mark.parametrize("code", examples("docs/library.md", "python"), ids=lambda _: "")
-def test_the_library_s_example_runs(code, capsys):
+def test_the_library_s_example_runs(code, checkout, monkeypatch, capsys):
+    monkeypatch.chdir(checkout)
     exec(code, {})
     assert capsys.readouterr().out
 

@@ -1,6 +1,8 @@
 """Reading and writing the files named on a command line."""
 
+import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -10,12 +12,12 @@ from typing import Any
 import click
 import orjson
 
-from services.cli.exits import Failure
+from services.cli.exits import Failure, printable
 from services.cli.progress import ProgressLine
-from strongmatch.formats import InputError, Reading, Source, read_cohort
-from strongmatch.formats.reading import Scale
+from strongmatch.formats import InputError, Reading, Source, corrected, read_cohort, read_layout
 
-_COHORT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
+_COHORT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json")
+_ROLES = ("students", "projects", "lecturers", "rankings")
 _FAULTS_SHOWN = 25
 # The service's limits guard it against strangers. Here the files and the memory are the user's own.
 _MAX_UNPACKED_BYTES = 4 * 2**30
@@ -54,30 +56,43 @@ def input_faults() -> Iterator[None]:
         raise Failure("\n       ".join(lines)) from None
 
 
-def load_cohort(
-    files: Sequence[Path],
-    *,
-    matrix: Scale | None = None,
-    encoding: str | None = None,
-    quiet: bool = False,
-    **tables: Path | None,
-) -> Reading:
-    given = {role: source(path) for role, path in tables.items() if path is not None}
-    if not files and not given:
+def load_cohort(flags: dict[str, Any], unranked: str | None = None, *, quiet: bool = False) -> Reading:
+    """The cohort that a command's `flags` give. `unranked` is the option with which it is solved."""
+    given: dict[str, Any] = {name: source(flags[name]) for name in (*_ROLES, "previous") if flags.get(name)}
+    if not flags["files"] and not given.keys() & _ROLES:
         raise click.UsageError("Give a cohort: a file, or --students and --projects.")
-    sources = [source(path) for path in expanded(files)]
+    if layout_path := flags.get("save_layout"):
+        check_destination(layout_path, (".json",), flags | {"layout": None, "save_layout": None})
+    sources = [source(path) for path in expanded(flags["files"])]
     with input_faults(), nullcontext() if quiet else ProgressLine("Reading"):
-        return read_cohort(
-            sources,
-            students=given.get("students"),
-            projects=given.get("projects"),
-            lecturers=given.get("lecturers"),
-            rankings=given.get("rankings"),
-            matrix=matrix,
-            encoding=encoding,
-            max_unpacked_bytes=_MAX_UNPACKED_BYTES,
-            max_pairs=sys.maxsize,
-        )
+        saved = read_layout(source(flags["layout"])) if flags["layout"] else None
+        layout = corrected(saved, columns=flags["columns"], tables=flags["tables"], names=flags["names"])
+        try:
+            reading = read_cohort(
+                sources,
+                **given,
+                matrix=flags["matrix"],
+                encoding=flags["encoding"],
+                layout=layout,
+                unranked=unranked or "last",
+                max_unpacked_bytes=_MAX_UNPACKED_BYTES,
+                max_pairs=sys.maxsize,
+            )
+        except InputError as error:
+            # A layout that does not fit is not followed, so the guess in its place must not overwrite it.
+            if layout_path and error.preview and not any(fault.pointer.startswith("/layout") for fault in error.faults):
+                _save_layout(layout_path, error.preview["layout"])
+            raise
+    if layout_path:
+        _save_layout(layout_path, reading.layout)
+    return reading
+
+
+def _save_layout(path: Path, layout: dict[str, Any] | None) -> None:
+    if layout is None:
+        raise Failure("This cohort is in a fixed format, with no columns to describe. Leave out --save-layout.")
+    save(path, [json_bytes(layout)])
+    click.echo(printable(f"Saved the layout as {path}. To read files by it, add --layout {path}"), err=True)
 
 
 def check_destination(path: Path, suffixes: Sequence[str], flags: dict[str, Any]) -> None:
@@ -106,4 +121,37 @@ def save(path: Path, chunks: Iterable[bytes]) -> None:
 
 
 def json_bytes(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+    return escaped(orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE))
+
+
+def escaped(text: bytes) -> bytes:
+    """The same JSON, with an escape for each control or bidi character, which a terminal would obey."""
+
+    def escape(found: re.Match[str]) -> str:
+        return "".join(letter if letter.isprintable() else json.dumps(letter)[1:-1] for letter in found[0])
+
+    if text.isascii() and b"\x7f" not in text:
+        return text
+    return re.sub(r"[^\x00-\x7e]+", escape, text.decode()).encode()
+
+
+def write_cohort(document: dict[str, Any], output: Path | None) -> None:
+    """A line for each student, project and lecturer, so that the file is easy to edit and to compare."""
+
+    def member(key: str, value: Any) -> bytes:
+        if key not in ("students", "projects", "lecturers") or not value:
+            return b'  "%s": %s' % (key.encode(), orjson.dumps(value))
+        return b'  "%s": [\n    %s\n  ]' % (key.encode(), b",\n    ".join(map(orjson.dumps, value)))
+
+    text = escaped(b"{\n%s\n}\n" % b",\n".join(member(key, value) for key, value in document.items()))
+    if output:
+        save(output, [text])
+    else:
+        click.echo(text, nl=False)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Failure(f"Cannot make the folder {path}: {error.strerror}.") from None

@@ -1,6 +1,6 @@
 """Flags that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +14,21 @@ INPUT = click.Path(exists=True, allow_dash=True, path_type=Path)
 INPUT_FILE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 
-_SOLVER_OPTIONS = ("stability", "fallback", "search_seconds", "time_limit", "seed", "unranked")
+# These repeat the library's lists, whose import would make `--help` slow. A test holds them equal.
+GOALS = "minimums placed extra_seats complaints tie_complaints changes total_choice greedy generous balance".split()  # noqa: SIM905
+VIEWS = ["students", "projects", "lecturers", "unassigned", "summary", "letters", "lecturer_letters"]
+
+_SOLVER_OPTIONS = (
+    "stability",
+    "goals",
+    "extra_seats",
+    "leftovers",
+    "fallback",
+    "search_seconds",
+    "time_limit",
+    "seed",
+    "unranked",
+)
 
 
 def _all_of(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -33,6 +47,28 @@ reading_flags = _all_of(
         help="What the numbers of a matrix are: ranks (1 is best) or scores (higher is better).",
     ),
     click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1251."),
+    click.option("--layout", type=INPUT_FILE, help="A saved layout, which says what each table and column is."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="[TABLE:]COLUMN=MEANING",
+        help="Say what a column is, by its heading or letter: 'Also=choice 3', 'C-F=score', 'Notes=ignored'.",
+    ),
+    click.option(
+        "--table",
+        "tables",
+        multiple=True,
+        metavar="TABLE=HOLDS",
+        help="Say what a table is, or where its header is: 'old.csv=ignored', 'ranks.csv:header=0'.",
+    ),
+    click.option(
+        "--map",
+        "names",
+        multiple=True,
+        metavar="[NOUN:]TEXT=ID",
+        help="Say whom or what an unknown name means: 'Compliers=P1'. With nothing after the =, drop it.",
+    ),
 )
 cohort_flags = _all_of(
     click.argument("files", nargs=-1, type=INPUT),
@@ -41,34 +77,116 @@ cohort_flags = _all_of(
     click.option("--lecturers", type=INPUT_FILE, help="The table of lecturers."),
     click.option("--rankings", type=INPUT_FILE, help="The table of lecturers' rankings of students."),
     reading_flags,
+    click.option(
+        "--save-layout", type=OUTPUT_FILE, help="Save how the tables were read as .json, even if they are refused."
+    ),
+)
+previous_flag = click.option(
+    "--previous", type=INPUT_FILE, help="An earlier result, in any format: few students are moved from it."
 )
 unranked_flag = click.option(
     "--unranked",
     type=click.Choice(["last", "exclude"]),
     help="An applicant whom a lecturer's list leaves out is tied last, or not acceptable.  [default: last]",
 )
+# The options on which it depends whether an allocation is valid.
+validity_flags = _all_of(
+    click.option(
+        "--extra-seats",
+        type=int,
+        metavar="N",
+        help="How far each project and lecturer may go above capacity.  [default: 0]",
+    ),
+    click.option(
+        "--leftovers",
+        type=click.Choice(["leave", "place"]),
+        help="Whether a student with no project may have a free seat that they did not list.  [default: leave]",
+    ),
+    unranked_flag,
+)
+
+
+def _goal_list(_context: click.Context, _flag: click.Parameter, texts: Sequence[str]) -> list[str] | None:
+    return " ".join(texts).replace(",", " ").replace("-", "_").split() if texts else None
+
+
 solver_flags = _all_of(
-    click.option("--stability", type=click.Choice(["strong", "super", "weak"]), help="[default: strong]"),
+    click.option(
+        "--stability",
+        type=click.Choice(["strong", "super", "weak", "none"]),
+        help="With none, the most students are placed, and some may have a complaint.  [default: strong]",
+    ),
+    click.option(
+        "--goals",
+        multiple=True,
+        metavar="GOAL,...",
+        callback=_goal_list,
+        help=f"What to make as good as it can be, in order: {', '.join(GOALS)}.",
+    ),
+    validity_flags,
     click.option(
         "--fallback",
         type=click.Choice(["weak", "none"]),
         help="What to give when the stability asked for is not found.  [default: weak]",
     ),
-    click.option("--search-seconds", type=float, help="Extra time to enlarge a weakly stable matching.  [default: 0]"),
+    click.option("--search-seconds", type=float, help="Extra time to improve and prove the goals.  [default: 0]"),
     click.option("--time-limit", type=float, help="Seconds for the whole solve.  [default: 300]"),
     click.option("--seed", type=int, help="The lottery that settles free choices.  [default: 0]"),
-    unranked_flag,
 )
+view_flag = click.option(
+    "--view",
+    type=click.Choice(VIEWS),
+    default="students",
+    show_default=True,
+    help="The rows of a CSV result. The two kinds of letters can be a workbook too.",
+)
+output_flags = _all_of(
+    click.option(
+        "-o",
+        "--output",
+        type=OUTPUT_FILE,
+        multiple=True,
+        help="Save the result as .json, .csv or .xlsx, or its report as .html.",
+    ),
+    view_flag,
+)
+cohort_output_flag = click.option("-o", "--output", type=OUTPUT_FILE, help="A .json file.  [default: standard output]")
 
 
 def take_solver_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the solver's options from a command's flags, and return those that were given."""
+    return {name: value for name in _SOLVER_OPTIONS if (value := flags.pop(name, None)) is not None}
+
+
+def checked(options: dict[str, Any]) -> dict[str, Any]:
+    """Options limit each other, so check them once they have been laid over any that are inherited."""
     from solver_core import Options
 
-    options = {name: value for name in _SOLVER_OPTIONS if (value := flags.pop(name)) is not None}
     try:
         Options(**options)
     except ValueError as error:
         name, _, rule = str(error).partition(" ")
-        raise Failure(f"--{name.replace('_', '-')} {rule}") from None
+        hint = " Add --stability weak." * ("unless stability" in rule)
+        raise Failure(f"{_flag(name)} {rule}{hint}") from None
     return options
+
+
+def as_flags(options: dict[str, Any]) -> str:
+    texts = {name: ",".join(value) if isinstance(value, list) else value for name, value in options.items()}
+    return " ".join(f"{_flag(name)} {text}" for name, text in texts.items())
+
+
+def take_last_files(flags: dict[str, Any], count: int, usage: str) -> list[Path]:
+    """Remove from the end of FILES those that follow the cohort's."""
+    needed = count + (not flags["students"] and not flags["projects"])
+    if len(flags["files"]) < needed:
+        raise click.UsageError(usage)
+    flags["files"], last = flags["files"][:-count], list(flags["files"][-count:])
+    for path in last:
+        if path.is_dir():
+            raise click.UsageError(f"{usage} {path} is a folder.")
+    return last
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

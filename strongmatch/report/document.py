@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from solver_core import Cohort
 from solver_core.wording import counted
 from strongmatch.allocations import Json, allocation_of, summary_of
-from strongmatch.findings import Directory, achievement, findings, goal_lines, standing, verdict
+from strongmatch.findings import Directory, achievement, findings, goal_lines, mean_choice, standing, verdict
 from strongmatch.report import charts
-from strongmatch.report.rules import option_lines, rules
+from strongmatch.report.rules import option_lines, rules, step_sentences
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -28,8 +28,8 @@ _MEANING_OF_STABILITY = {
     "strong": "No student and lecturer could pair up so that one is better off and the other no worse off.",
     "weak": "No student prefers a project that they could have had: in a free seat, or in place of somebody whom its "
     "lecturer ranks lower. Where students are ranked equally, a tie may have gone against one of them.",
-    "none": "Stability was not required, so a student may prefer a project that has room, or that went to somebody "
-    "ranked lower. Any such students are named in this report.",
+    "none": "A student may prefer a project that has room, or that went to somebody ranked lower. Any such students "
+    "are named in this report.",
 }
 
 
@@ -48,8 +48,8 @@ def result_report(cohort: Cohort, result: Json, history: Sequence[Json] = ()) ->
         "standing": standing(result),
         "allocated": allocation is not None,
         "options": option_lines(result["options"]),
-        "rules": rules(directory, result["options"]),
-        "history": history,
+        "rules": rules(directory),
+        "history": [step | {"sentences": step_sentences(step)} for step in history],
         "warnings": result["warnings"],
         "version": _version(),
     }
@@ -60,14 +60,12 @@ def result_report(cohort: Cohort, result: Json, history: Sequence[Json] = ()) ->
 
 def _of_the_allocation(directory: Directory, result: Json, allocation: Json) -> Json:
     summary = summary_of(allocation)
-    chosen = sum(summary["by_choice"].values())
-    total_choice = sum(int(choice) * count for choice, count in summary["by_choice"].items())
     return {
         "achievement": achievement(summary),
         "figures": [
             ("Placed", f"{summary['assigned']:,}"),
             ("First choice", f"{summary['by_choice'].get('1', 0):,}"),
-            ("Mean choice", f"{total_choice / chosen:.2f}" if chosen else "–"),
+            ("Mean choice", mean_choice(summary)),
             ("No project", f"{summary['unassigned']:,}"),
             ("Valid complaints", f"{summary['complaints']:,}"),
         ],

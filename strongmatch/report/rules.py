@@ -1,36 +1,50 @@
 """The rules and options under which an allocation was made, in words."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from solver_core.wording import GOAL_NAMES, STABLE, counted
 from strongmatch.allocations import Json
 from strongmatch.findings import Directory, Finding
 
+_OPTIONS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "stability": ("Stability asked for", lambda stability: STABLE.get(stability, "none")),
+    "goals": (
+        "Goals asked for",
+        lambda goals: (
+            "; ".join(GOAL_NAMES[goal].lower() for goal in goals) or "none beyond the usual"
+            if goals is not None
+            else "the default list"
+        ),
+    ),
+    "extra_seats": ("Extra seats", lambda seats: f"up to {seats:,} for each project and lecturer" if seats else "none"),
+    "leftovers": (
+        "Students left over",
+        lambda fate: "given a free seat that they did not list" if fate == "place" else "left without a project",
+    ),
+    "unranked": (
+        "Students whom a ranking leaves out",
+        lambda fate: "ranked last" if fate == "last" else "not acceptable",
+    ),
+    "search_seconds": ("Search for a better allocation", lambda seconds: f"up to {seconds:g} s" if seconds else "none"),
+    "seed": ("Seed of the lottery", lambda seed: f"{seed} (it decides among equally good allocations)"),
+}
+
 
 def option_lines(options: Json) -> list[tuple[str, str]]:
-    goals, seats = options.get("goals"), options.get("extra_seats", 0)
-    search = options["search_seconds"]
-    return [
-        ("Stability asked for", STABLE.get(options["stability"], "none").capitalize()),
-        (
-            "Goals asked for",
-            "The default list" if goals is None else "; ".join(map(GOAL_NAMES.__getitem__, goals)) or "None of its own",
-        ),
-        ("Extra seats", f"Up to {seats:,} for each project and lecturer" if seats else "None"),
-        (
-            "Students left over",
-            "Offered a free seat that they did not list"
-            if options.get("leftovers") == "place"
-            else "Left without a project",
-        ),
-        ("Search for a better allocation", f"Up to {search:g} s" if search else "None beyond the usual"),
-        ("Seed of the lottery", f"{options['seed']} (it decides among equally good allocations)"),
-    ]
+    """A label and a value for each of these options that bears on the allocation."""
+    return [(label, words(options[name])) for name, (label, words) in _OPTIONS.items() if name in options]
 
 
-def rules(directory: Directory, options: Json) -> list[Finding]:
+def step_sentences(step: Json) -> list[str]:
+    """What one revision did."""
+    options = step.get("changes", {}).get("options") or {}
+    return [*step["sentences"], *(f"{label}: {value}." for label, value in option_lines(options))]
+
+
+def rules(directory: Directory) -> list[Finding]:
     """How students are ranked, and each kind of rule that the cohort has."""
-    found = [Finding("Rankings", _rankings(directory, options))]
+    found = [Finding("Rankings", _rankings(directory))]
     for topic, sentence, lines in (
         ("Pins", "These students were given their project in advance.", _pins(directory)),
         ("Vetoes", "These pairs were ruled out.", _vetoes(directory)),
@@ -46,20 +60,17 @@ def rules(directory: Directory, options: Json) -> list[Finding]:
     return found
 
 
-def _rankings(directory: Directory, options: Json) -> str:
+def _rankings(directory: Directory) -> str:
     if directory.nobody_is_ranked:
         return "No lecturer ranks the students, so all have equal standing."
     own = sum(bool(lecturer["preferences"]) for lecturer in directory.lecturers.values())
     rest = len(directory.lecturers) - own
     common = "go by one ranking of the students" if directory.document.get("ranking") else "treat all students equally"
     if not own:
-        who = f"All lecturers {common}."
-    elif not rest:
-        who = "Each lecturer has their own ranking of the students."
-    else:
-        who = f"Lecturers with their own ranking of the students: {own:,} of {own + rest:,}. The rest {common}."
-    left_out = "is ranked last" if options["unranked"] == "last" else "cannot have that lecturer’s projects"
-    return f"{who} A student whom a ranking leaves out {left_out}."
+        return f"All lecturers {common}."
+    if not rest:
+        return "Each lecturer has their own ranking of the students."
+    return f"Lecturers with their own ranking of the students: {own:,} of {own + rest:,}. The rest {common}."
 
 
 def _pins(directory: Directory) -> Iterator[str]:

@@ -92,6 +92,13 @@ def test_saved_results_and_traces(tmp_path):
         (["solve", PAPER, NONE], "a JSON file is a whole cohort"),
         (["solve", PAPER, "--time-limit", "nan"], "--time-limit must be"),
         (["solve", PAPER, "--seed", "-1"], "--seed must be"),
+        (["solve", PAPER, "--goals", "placed,best"], "--goals must be a list of any of minimums, placed, extra_seats,"),
+        (["solve", PAPER, "--stability", "some"], "not one of 'strong', 'super', 'weak', 'none'"),
+        (["solve", PAPER, "--leftovers", "drop"], "not one of 'leave', 'place'"),
+        (["solve", PAPER, "--extra-seats", "1"], "Add --stability weak"),
+        (["check", PAPER, PAPER, "--extra-seats", "-1"], "--extra-seats must be a whole number"),
+        (["submit", PAPER, NONE, "--previous", PAPER], "send that cohort alone"),
+        (["solve", NONE, "--fallback", "none", "--view", "letters", "-o", "l.csv"], "no allocation to write letters"),
         (["solve", PAPER, "-o", "result.pdf"], "must end in .json or .csv or .xlsx"),
         (["solve", PAPER, "-o", "nowhere/result.csv"], "there is no folder"),
         (["solve", PAPER, "-o", PAPER], "one of the input files"),
@@ -107,9 +114,37 @@ def test_bad_input_is_a_message_and_exit_code_2(arguments, message):
     assert message in words(*arguments, code=2)
 
 
-def test_a_name_cannot_redraw_the_terminal():
-    cohort = {"students": [{"id": "s\x1b[2J", "preferences": ["p"]}], "projects": [{"id": "p"}]}
-    assert "\x1b" not in run("solve", "-", stdin=json.dumps(cohort)).output
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve c.json --all --explain other",
+        "solve c.json --json",
+        "convert c.json",
+        "explain other c.json --json",
+        "check c.json r.json --json",
+        "alternatives c.json",
+        "alternatives c.json --json",
+        "revise c.json r.json --pin other p",
+        "revise c.json r.json --pin other p --json",
+        "compare c.json r.json empty.json",
+        "compare c.json r.json empty.json --json",
+    ],
+)
+def test_a_name_cannot_redraw_the_terminal(command, tmp_path):
+    controls = "\x1b\x7f\x9b\u202e\u2066\u2028\U000e0001"
+    students = [{"id": f"é{controls}", "preferences": ["p"]}, {"id": "other", "preferences": ["p"]}]
+    cohort = {"name": controls, "students": students, "projects": [{"id": "p", "name": controls}]}
+    (tmp_path / "c.json").write_text(json.dumps(cohort | {"ranking": [f"é{controls}", "other"]}))
+    (tmp_path / "empty.json").write_text("{}")
+    run("solve", "c.json", "-o", "r.json")
+    done = run(*command.split())
+    assert not set(controls) & set(done.output)
+    if "--json" in command and not command.startswith("check"):
+        assert controls in json.dumps(json.loads(done.stdout), ensure_ascii=False).replace("\\u001b", "\x1b")
+
+
+def test_nor_can_a_name_in_an_error():
+    assert "\x9b" not in run("template", "a.xlsx", "\x9b2J", code=2).output
 
 
 def test_convert_writes_json_that_solves_as_its_source_does(tmp_path):

@@ -12,12 +12,13 @@ from collections import Counter
 
 import pytest
 
-from strongmatch.client import Batch, Client, Job, ServiceError
+from strongmatch.client import Batch, Client, Job, JobFailed, ServiceError
 from tests.cli.commands import PAPER_MATCHING, as_json, run, words
-from tests.e2e.harness import PATIENCE, serve
+from tests.e2e.harness import PATIENCE, Receiver, serve
 from tests.formats.samples import EXAMPLES, ROOT, SHARED_DATA, needs_shared_data
 
 PAPER, NONE, TABLES = EXAMPLES / "paper.json", EXAMPLES / "no-strong-matching.json", EXAMPLES / "tables"
+CROWDED = EXAMPLES / "crowded"
 PAPER_COHORT = json.loads(PAPER.read_text())
 
 
@@ -90,6 +91,64 @@ def test_the_client_follows_a_job_from_start_to_finish(client):
     assert raised.value.status == 404
 
 
+def test_the_client_chooses_revises_and_publishes(client):
+    first = client.wait(client.submit_files(sorted(CROWDED.iterdir()))["id"], timeout=PATIENCE)["id"]
+    ways = {key: client.wait(job["id"], timeout=PATIENCE) for key, job in client.alternatives(first).items()}
+    placed = {key: client.compare(first, job["id"])["to"]["summary"]["assigned"] for key, job in ways.items()}
+    assert placed == {"extra_seats": 18, "no_stability": 18, "off_list": 18}
+    assert client.alternatives(ways["off_list"]["id"]) == {}
+    taken = ways["extra_seats"]["id"]
+    revision = client.revise(taken, pin={"S15": "P3"}, withdraw=["S01"], lecturer_capacity={"L3": 0}, note="Agreed")
+    final = client.wait(revision["id"], timeout=PATIENCE)["id"]
+    assert (revision["parent"], client.result(final)["matching"]["S15"]) == (taken, "P3")
+    assert (client.compare(taken, final)["counts"]["withdrawn"], len(client.cohort(final)["students"])) == (1, 17)
+    assert [step["note"] for step in client.history(final)] == [ways["extra_seats"]["note"], "Agreed"]
+    assert len(list(client.revisions(final))) == 5
+    assert client.explain(final, "S15", letter=True)["message"].encode() in client.result_file(
+        final, "csv", view="letters"
+    )
+    assert b"Agreed" in client.result_file(final, "html")
+
+
+def test_the_client_and_submit_correct_how_files_are_read(client, url, tmp_path):
+    files = [
+        ("students.csv", b"Student,Choice 1,Also\nann,Compliers,p2\nbob,p1,p2\n"),
+        ("projects.csv", b"Project\np1\np2\n"),
+    ]
+    assert client.preview(files)["valid"] is False
+    with pytest.raises(ServiceError, match="Compliers"):
+        client.submit_files(files)
+    preview = client.preview(files, layout={"columns": {"Also": "choice 2"}, "names": {"project": {"Compliers": "p1"}}})
+    earlier = ("earlier.json", b'{"bob": "p1"}')
+    job = client.submit_files(files, {"stability": "weak"}, layout=preview["layout"], previous=earlier, name="Maths")
+    assert (client.wait(job["id"], timeout=PATIENCE)["name"], client.result(job["id"])["matching"]) == (
+        "Maths",
+        {"ann": "p2", "bob": "p1"},
+    )
+    for name, content in (*files, earlier):
+        (tmp_path / name).write_bytes(content)
+    flags = ("--column", "Also=choice 2", "--map", "Compliers=p1", "--previous", tmp_path / "earlier.json")
+    run("submit", tmp_path, *flags, "--stability", "weak", "-o", tmp_path / "out", url=url)
+    assert json.loads(next((tmp_path / "out").iterdir()).read_text())["matching"] == {"ann": "p2", "bob": "p1"}
+
+
+def test_the_client_fetches_the_result_of_an_event_with_links_only(client):
+    with Receiver() as receiver:
+        event = receiver.wait_for(client.submit(PAPER_COHORT, webhook={"url": receiver.url, "include": []})["id"])
+    assert (event["data"].get("result"), client.result_of(event)["matching"]) == (None, PAPER_MATCHING)
+    with pytest.raises(JobFailed):
+        client.result_of({"data": {"job": event["data"]["job"] | {"status": "cancelled"}}})
+
+
+def test_submit_takes_the_goals_and_saves_letters_and_reports(url, tmp_path):
+    flags = ("--stability", "none", "--goals", "greedy", "--format", "json", "--format", "csv", "--format", "html")
+    assert "found an allocation" in words("submit", CROWDED, *flags, "--view", "letters", "-o", tmp_path, url=url)
+    result = json.loads((tmp_path / "crowded.result.json").read_text())
+    assert (result["options"]["goals"], result["summary"]["assigned"]) == (["greedy"], 18)
+    assert ",message," in (tmp_path / "crowded.result.csv").read_text("utf-8-sig")
+    assert "Most first choices" in (tmp_path / "crowded.result.html").read_text("utf-8")
+
+
 def test_the_clients_types_name_only_fields_that_the_service_sends(client):
     batch = client.submit_batch([{"cohort": PAPER_COHORT}])
     assert Batch.__annotations__.keys() <= batch.keys()
@@ -118,7 +177,7 @@ def test_a_real_cohort_comes_back_with_none_exists_and_its_trace(year, client):
     assert set(Counter((entry["student"], entry["project"]) for entry in trace).values()) == {1}
 
 
-@pytest.mark.parametrize("page", ["files.md", "cli.md", "client.md"])
+@pytest.mark.parametrize("page", ["files.md", "cli.md", "client.md", "publishing.md"])
 def test_every_example_in_the_manual_runs(page, url, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -133,14 +192,14 @@ def test_every_example_in_the_manual_runs(page, url, tmp_path, monkeypatch):
         elif language == "python":
             exec(code, {})
         else:
-            assert code in printed
+            assert [line for line in code.splitlines() if line not in printed.splitlines()] == []
 
 
-def test_the_demo():
-    done = subprocess.run(
-        [sys.executable, EXAMPLES / "demo.py"], cwd=ROOT, capture_output=True, text=True, timeout=2 * PATIENCE
-    )
+def test_the_demo_goes_the_whole_way_in_two_screens(tmp_path):
+    command = [sys.executable, EXAMPLES / "demo.py", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=2 * PATIENCE)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count("Found a strongly stable matching") == 2
-    for text in ("No strongly stable matching exists", "[project_dominated]", "batch.completed", "has stopped"):
+    for text in ("proved best", "job.succeeded", "extra seat", "Oscar Lund", "worse", "@example.edu", "has stopped"):
         assert text in done.stdout
+    assert len(done.stdout.splitlines()) <= 70
+    assert "On leave" in (tmp_path / "report.html").read_text("utf-8")

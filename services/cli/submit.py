@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from services.cli.exits import Exit, Failure, printable
-from services.cli.flags import INPUT, reading_flags, solver_flags, take_solver_options
+from services.cli.flags import (
+    INPUT,
+    checked,
+    previous_flag,
+    reading_flags,
+    solver_flags,
+    take_solver_options,
+    view_flag,
+)
 from services.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
@@ -20,6 +29,7 @@ if TYPE_CHECKING:
 @click.command(short_help="Send cohorts to a service as one batch, and save the results.")
 @click.argument("files", nargs=-1, type=INPUT)
 @reading_flags
+@previous_flag
 @solver_flags
 @click.option("--url", help="The service.  [default: STRONGMATCH_URL, or http://127.0.0.1:8000]")
 @click.option("--api-key", help="Better given as STRONGMATCH_API_KEY, which other users of the machine cannot see.")
@@ -34,12 +44,13 @@ if TYPE_CHECKING:
 @click.option(
     "--format",
     "formats",
-    type=click.Choice(["json", "csv", "xlsx"]),
+    type=click.Choice(["json", "csv", "xlsx", "html"]),
     multiple=True,
     default=["json"],
     show_default=True,
-    help="How to save each result. May be repeated.",
+    help="How to save each result; html is its report. May be repeated.",
 )
+@view_flag
 @click.option("--trace", is_flag=True, help="Save each trace too, as NDJSON.")
 @click.option("--webhook", metavar="URL", help="To be called when the batch ends.")
 @click.option("--no-wait", is_flag=True, help="Print the batch's id and stop.")
@@ -50,6 +61,7 @@ def submit(
     api_key: str | None,
     output: Path,
     formats: Sequence[str],
+    view: str,
     trace: bool,
     webhook: str | None,
     no_wait: bool,
@@ -61,8 +73,10 @@ def submit(
 
     if bool(files) == bool(resume):
         raise click.UsageError("Give the files to send, or --resume with a batch's id.")
-    options = take_solver_options(flags)
-    requests = _read_all(files, flags)
+    if flags["previous"] and len(files) != 1:
+        raise click.UsageError("--previous is the earlier result of one cohort, so send that cohort alone.")
+    options = checked(take_solver_options(flags))
+    requests = _read_all(files, flags, options.get("unranked"))
     try:
         client = Client(url, api_key)
         if not no_wait:
@@ -76,11 +90,13 @@ def submit(
             batch = client.batch(resume) if resume else client.submit_batch(requests, options, webhook=webhook)
             batch_id = batch["id"]
             if no_wait:
-                click.echo(batch_id)
+                click.echo(printable(batch_id))
                 return
-            click.echo(f"Batch {batch_id}. If this is interrupted, continue with --resume {batch_id}", err=True)
+            click.echo(
+                printable(f"Batch {batch_id}. If this is interrupted, continue with --resume {batch_id}"), err=True
+            )
             _wait(client, batch)
-            code = _save_all(client, batch, output, formats, trace)
+            code = _save_all(client, batch, output, formats, view, trace)
     except ServiceError as error:
         refused = error.status in (400, 413, 422) and batch_id is None
         raise Failure(_with_file_names(str(error), files), Exit.BAD_INPUT if refused else Exit.FAILED) from None
@@ -99,7 +115,7 @@ def _reach(url: str, api_key: str | None) -> None:
             raise Failure(f"{error}\nStart a service with `strongmatch serve`, or give --url.", Exit.FAILED) from None
 
 
-def _read_all(paths: Sequence[Path], flags: dict[str, Any]) -> list[JobRequest]:
+def _read_all(paths: Sequence[Path], flags: dict[str, Any], unranked: str | None) -> list[JobRequest]:
     """Every file's faults are reported, and nothing is sent unless all can be read."""
     from services.cli import display, files
 
@@ -109,7 +125,7 @@ def _read_all(paths: Sequence[Path], flags: dict[str, Any]) -> list[JobRequest]:
         for done, path in enumerate(paths):
             line.update(f"Reading {path}", done)
             try:
-                reading = files.load_cohort([path], quiet=True, **flags)
+                reading = files.load_cohort(flags | {"files": [path]}, unranked, quiet=True)
             except Failure as failure:
                 is_named = failure.message.startswith((f"{path}:", f"{path},"))
                 faults.append(failure.message if is_named else f"In {path}: {failure.message}")
@@ -147,8 +163,9 @@ def _wait(client: Client, batch: Batch) -> None:
         client.wait_for_batch(batch["id"], on_progress=on_progress)
 
 
-def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str], trace: bool) -> Exit:
-    from services.cli.files import save
+def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str], view: str, trace: bool) -> Exit:
+    from services.cli.files import escaped, save
+    from strongmatch.client import ServiceError
 
     jobs = {job["id"]: job for job in client.jobs(batch=batch["id"])}
     taken: set[str] = set()
@@ -161,12 +178,22 @@ def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str]
             click.echo(printable(f"{stem}: {ending}".rstrip()))
             codes.add(Exit.FAILED)
             continue
+        saved: list[Path] = []
         paths = [folder / f"{stem}.result.{kind}" for kind in formats]
         for path, kind in zip(paths, formats, strict=True):
-            save(path, [client.result_file(job_id, kind)])
+            try:
+                content = client.result_file(job_id, kind, view=view if kind in ("csv", "xlsx") else None)
+            except ServiceError as error:
+                if error.status != HTTPStatus.CONFLICT:
+                    raise
+                click.echo(printable(f"{stem}: no {kind} file. {error}"))
+                codes.add(Exit.FAILED)
+                continue
+            save(path, [escaped(content) if kind == "json" else content])
+            saved.append(path)
         if trace:
             save(folder / f"{stem}.trace.ndjson", [client.trace_file(job_id, "ndjson")])
-        click.echo(printable(f"{stem}: {_outcome(job)}; saved as {paths[0]}"))
+        click.echo(printable(f"{stem}: {_outcome(job)}" + (f"; saved as {saved[0]}" if saved else "")))
         codes.add(Exit.UNDECIDED if job["outcome"] == "undecided" else Exit.ANSWERED)
     return Exit.FAILED if Exit.FAILED in codes else max(codes)
 
@@ -174,6 +201,8 @@ def _save_all(client: Client, batch: Batch, folder: Path, formats: Sequence[str]
 def _outcome(job: Job) -> str:
     from solver_core.wording import STABLE
 
+    if job["options"]["stability"] == "none":
+        return "found an allocation" if job["outcome"] == "found" else "no allocation was found in time"
     asked = STABLE[job["options"]["stability"]]
     if job["outcome"] == "found":
         return f"found a {asked} matching"

@@ -1,0 +1,42 @@
+"""`publish`: everything that is sent out or filed, from a saved result."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from services.cli.flags import cohort_flags, take_last_files
+
+
+@click.command(short_help="Write the workbook, the letters and the report of a saved result.")
+@cohort_flags
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="published",
+    show_default=True,
+    help="The folder for the files.",
+)
+@click.option(
+    "--format", "suffix", type=click.Choice(["xlsx", "csv"]), default="xlsx", show_default=True, help="For the tables."
+)
+def publish(output: Path, suffix: str, **flags: Any) -> None:
+    """Publish a result saved as JSON, without solving again: strongmatch publish COHORT RESULT."""
+    from services.cli import display, files, results
+    from services.cli.saved import Saved
+
+    [path] = take_last_files(flags, 1, "Give a cohort and then its saved result.")
+    saved = Saved.load(path, flags, {})
+    result = saved.fitting_result(with_figures=True)
+    contents = {
+        output / f"allocation.{suffix}": ("students", "who got what"),
+        output / f"letters.{suffix}": ("letters", "a message for each student, for a mail merge"),
+        output / f"lecturer_letters.{suffix}": ("lecturer_letters", "a message for each lecturer"),
+        output / "report.html": ("students", "the report for the committee, to print from a browser"),
+    }
+    files.make_folder(output)
+    results.check_outputs(list(contents), flags)
+    for file, (view, purpose) in contents.items():
+        results.save(saved.cohort, result, [file], view)
+        display.show([f"Saved {file}: {purpose}"])

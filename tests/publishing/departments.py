@@ -1,0 +1,38 @@
+"""Small cohorts in which each rule shows."""
+
+from strongmatch import Cohort
+
+# Robotics cannot find its three students, Dr Idle cannot reach two, and Eve and Fay are tied for one seat.
+RULED = {
+    "name": "Physics",
+    "students": [
+        {"id": "ann", "name": "Ann Ash", "preferences": ["robots", "optics"], "details": {"email": "ann@example.edu"}},
+        {"id": "bob", "name": "Bob Birch", "preferences": ["optics"], "pinned": "lasers"},
+        {"id": "cy", "name": "Cy Cedar", "preferences": ["optics", "waves"], "vetoes": ["optics"]},
+        {"id": "eve", "name": "Eve Elm", "preferences": ["stars"], "tags": ["MSc"]},
+        {"id": "fay", "name": "Fay Fir", "preferences": ["stars"], "tags": ["MSc"]},
+    ],
+    "projects": [
+        {"id": "robots", "name": "Robotics", "lecturer": "busy", "capacity": 4, "minimum": 3},
+        {"id": "optics", "name": "Optics", "lecturer": "busy", "capacity": 2},
+        {"id": "lasers", "name": "Lasers", "lecturer": "busy"},
+        {"id": "stars", "name": "Stars", "lecturer": "busy", "open_to": ["MSc"]},
+        {"id": "waves", "name": "Waves", "lecturer": "idle"},
+    ],
+    "lecturers": [
+        {"id": "busy", "name": "Dr Busy", "details": {"email": "busy@example.edu"}},
+        {"id": "idle", "name": "Dr Idle", "capacity": 2, "minimum": 2},
+    ],
+}
+RULED_COHORT = Cohort.from_dict(RULED)
+
+# Low can be placed only by moving Top down, by an extra seat, or off their list.
+SQUEEZED = {
+    "students": [
+        {"id": "top", "name": "Top Tan", "preferences": ["hot", "cold"]},
+        {"id": "low", "name": "Low Lin", "preferences": ["hot"]},
+    ],
+    "projects": [{"id": "hot", "name": "Hot", "lecturer": "a"}, {"id": "cold", "name": "Cold", "lecturer": "b"}],
+    "lecturers": [{"id": "a", "name": "Dr A"}, {"id": "b", "name": "Dr B"}],
+    "ranking": ["top", "low"],
+}

@@ -1,0 +1,134 @@
+"""Rules and goals in a result's tables, and the letters."""
+
+import csv
+import io
+import re
+
+import pytest
+
+from strongmatch import Cohort, Source, random_cohort, read_matching, result_csv, result_xlsx, solve
+from tests.formats.test_results import sheets_of
+from tests.publishing.departments import RULED_COHORT, SQUEEZED
+
+WAYS = [{}, {"stability": "none"}, {"stability": "weak", "extra_seats": 1}, {"leftovers": "place"}]
+
+
+def table(cohort, result, view):
+    rows = csv.DictReader(io.StringIO(result_csv(cohort, result, view).decode("utf-8-sig")))
+    return {next(iter(row.values())): row for row in rows}
+
+
+@pytest.fixture(scope="module")
+def ruled():
+    return solve(RULED_COHORT, stability="weak").to_dict()
+
+
+def test_every_view_names_what_does_not_run_and_who_is_short(ruled):
+    students, projects, lecturers = (table(RULED_COHORT, ruled, view) for view in ("students", "projects", "lecturers"))
+    assert (students["ann"]["choices_not_running"], students["ann"]["placement"]) == ("robots", "choice")
+    assert (students["bob"]["project"], students["bob"]["choice"], students["bob"]["placement"]) == (
+        "lasers",
+        "",
+        "pinned",
+    )
+    assert (projects["robots"]["status"], projects["optics"]["status"]) == ("does not run", "runs")
+    assert (lecturers["busy"]["not_running"], lecturers["idle"]["minimum"], lecturers["idle"]["short_by"]) == (
+        "robots",
+        "2",
+        "1",
+    )
+    summary = sheets_of(result_xlsx(RULED_COHORT, ruled))["Summary"]
+    for row in (
+        ("does not run", "Robotics (robots): it needs 3 students"),
+        ("short of a minimum", "Dr Idle (idle): 1 short of 2"),
+    ):
+        assert row in summary
+        assert ",".join(row) in result_csv(RULED_COHORT, ruled, "summary").decode()
+
+
+@pytest.mark.parametrize(
+    ("options", "standing", "view", "cell"),
+    [
+        (WAYS[1], "stability not required", "students", ("top", "choice", "2")),
+        (WAYS[2], "weakly stable, with 1 extra seat", "lecturers", ("a", "extra_seats", "1")),
+        (
+            WAYS[3],
+            "strongly stable, then 1 student placed off their lists",
+            "students",
+            ("low", "placement", "off_list"),
+        ),
+    ],
+)
+def test_a_row_says_what_its_allocation_rests_on(options, standing, view, cell):
+    cohort = Cohort.from_dict(SQUEEZED)
+    result = solve(cohort, **options).to_dict()
+    row = table(cohort, result, view)[cell[0]]
+    assert (row["allocation"], row[cell[1]]) == (standing, cell[2])
+    sheets = sheets_of(result_xlsx(cohort, result))
+    assert [pair[:2] for pair in sheets.get("Blocking pairs", ())[1:]] == [("top", "hot")] * (options is WAYS[1])
+
+
+@pytest.mark.parametrize("view", ["students", "projects", "letters"])
+def test_the_new_columns_do_not_keep_a_table_from_being_read_back(view, ruled):
+    for write in (result_csv, result_xlsx):
+        assert (
+            read_matching(Source("saved", write(RULED_COHORT, ruled, view)), RULED_COHORT).matching == ruled["matching"]
+        )
+
+
+def test_a_letter_has_the_details_the_project_and_a_reason_for_each_better_choice(ruled):
+    letter = table(RULED_COHORT, ruled, "letters")["ann"]
+    assert (letter["email"], letter["project_name"], letter["lecturer_email"]) == (
+        "ann@example.edu",
+        "Optics",
+        "busy@example.edu",
+    )
+    outcome, reason = letter["message"].splitlines()
+    assert "Optics" in outcome
+    assert re.match("Choice 1: .*Robotics.* did not run", reason)
+    [(title, rows)] = sheets_of(result_xlsx(RULED_COHORT, ruled, "letters")).items()
+    assert (title, len(rows), rows[1][8]) == ("Letters", 6, letter["message"])
+
+
+@pytest.mark.parametrize("options", WAYS)
+def test_a_letter_names_no_other_student(options):
+    document = random_cohort(60, choices=3, seats=50, lecturer_ties=0.5, student_ties=0.2, popularity=5)
+    for student in document["students"]:
+        student["name"] = f"Name-{student['id']}"
+    cohort = Cohort.from_dict(document)
+    letters = table(cohort, solve(cohort, **options).to_dict(), "letters")
+    assert sum("Choice" in letter["message"] for letter in letters.values()) > 10
+    for student, letter in letters.items():
+        assert set(re.findall(r"\bs\d+\b", " ".join(letter.values()))) == {student}
+
+
+def test_a_letter_gives_away_nobodys_rank():
+    """Whoever loses the seats reads the same words, however near they came and however the winners are ranked."""
+
+    def message(ranking):
+        students = [{"id": name, "preferences": ["p", "q"]} for name in ("me", "a", "b", "c", "d")]
+        projects = [{"id": "p", "capacity": 2}, {"id": "q", "capacity": 5}]
+        cohort = Cohort.from_dict({"students": students, "projects": projects, "ranking": ranking})
+        return table(cohort, solve(cohort).to_dict(), "letters")["me"]["message"]
+
+    rankings = [["a", "b", "me", "c", "d"], ["d", "c", "b", "a", "me"], [["a", "b"], ["me", "c", "d"]]]
+    [only] = set(map(message, rankings))
+    assert "Choice 1" in only
+
+
+def test_a_lecturers_letter_has_their_own_students_and_no_others(ruled):
+    letters = table(RULED_COHORT, ruled, "lecturer_letters")
+    assert letters["idle"]["message"].splitlines() == [
+        "You have 1 student.",
+        "That is 1 short of your minimum of 2.",
+        "Waves has 1 student: Cy Cedar (cy).",
+    ]
+    assert "Robotics (robots) does not run." in letters["busy"]["message"]
+    assert (letters["busy"]["email"], letters["busy"]["student_email"]) == ("busy@example.edu", "ann@example.edu")
+
+
+@pytest.mark.parametrize("view", ["letters", "lecturer_letters"])
+def test_with_no_allocation_there_are_no_letters(view):
+    tied = Cohort.from_dict(SQUEEZED | {"ranking": [], "students": [{"id": s, "preferences": ["hot"]} for s in "ab"]})
+    with pytest.raises(ValueError, match="no allocation"):
+        result_csv(tied, solve(tied, fallback="none").to_dict(), view)
