@@ -111,7 +111,9 @@ def _allocation_table(file: OpenedFile, students: Register, projects: Register) 
     """With a column `project`, and the students in `student` columns or, several to a project, in a `list`."""
     for grid in sorted(file.grids(), key=lambda grid: grid.sheet != STUDENT_SHEET):
         header = grid.rows[0][1]
-        end = header.index("allocation") + 1 if is_our_header(header) and "allocation" in header else None
+        if is_our_header(header) and not {"project", "allocation"} <= {*header[:10]}:
+            continue
+        end = header.index("allocation") + 1 if is_our_header(header) else None
         rows = [(row, trimmed([_as_meant(cell, grid, projects) for cell in cells[:end]])) for row, cells in grid.rows]
         grid = replace(grid, rows=[row for row in rows if row[1]])
         if grid.rows and (table := _table_of_pairs(grid, students)) is not None:

@@ -52,9 +52,10 @@ def read(matrix=None, **tables):
     return read_cohort(**{role: text_file(f"{role}.csv", text) for role, text in tables.items()}, matrix=matrix)
 
 
-def read_loose(matrix=None, **tables):
+def read_loose(matrix=None, layout=None, **tables):
     """The same, dropped in together with no roles, each named as its keyword."""
-    return read_cohort([text_file(f"{name}.csv", text) for name, text in tables.items()], matrix=matrix)
+    files = [text_file(f"{name}.csv", text) for name, text in tables.items()]
+    return read_cohort(files, matrix=matrix, layout=layout)
 
 
 def refusal(reader, *arguments, **keywords):
@@ -82,3 +83,8 @@ def offers(reading):
 
 def warned(reading):
     return {warning["kind"] for warning in reading.warnings}
+
+
+def fields(reading, role, field):
+    """The field of those who have it."""
+    return {entry["id"]: entry[field] for entry in reading.document[role] if field in entry}

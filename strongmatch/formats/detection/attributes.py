@@ -26,7 +26,7 @@ def propose_status(guess: Guess) -> None:
         timed = guess.propose("time", "", only=lambda one: bool(one.sample) and all(map(_TIME.match, one.sample)))
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
-    for column in guess.free("included", "excluded", "status", "eligible"):
+    for column in [*table.having("included"), *guess.free("included", "excluded", "status", "eligible")]:
         kind = guess.hints[column].kind.replace("eligible", "included")
         heading, cells = column.heading.casefold(), set(column.cells)
         if any(_OUT.fullmatch(folded(cell)) for cell in cells) and len(cells) < 20:
@@ -34,9 +34,11 @@ def propose_status(guess: Guess) -> None:
                 cell: int(not _OUT.fullmatch(folded(cell))) for cell in cells if cell and flag(cell) is None
             } | table.labels
             column.means = "included"
-        elif kind != "status" and holds_flags([column]):
+        elif kind in ("included", "excluded") and holds_flags([column]):
             column.means = kind
-        elif guess.has("time") and column.holds_numbers and heading in ("progress", "response type"):
+        elif (
+            not column.means and guess.has("time") and column.holds_numbers and heading in ("progress", "response type")
+        ):
             is_plain = "100" in cells if heading == "progress" else holds_flags([column])
             column.means = ("included" if heading == "progress" else "excluded") * is_plain
 

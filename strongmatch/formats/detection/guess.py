@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from strongmatch.formats.detection.header_rows import first_full_row, header_of, spaced_out, stands_out
 from strongmatch.formats.detection.headings import LECTURER, PROJECT, STUDENT, Hint, hint
-from strongmatch.formats.grids.cells import words
+from strongmatch.formats.grids.cells import folded, words
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.layout.fitting import Entry, headings_in, lay, row_with
 from strongmatch.formats.tables.lists import CellReader
@@ -72,20 +72,24 @@ class Guess:
         self.named, self.rule = suggested_by(grid, by_file=by_file)
         self.grid, self.is_moreys = spaced_out(grid, entry.get("holds") or self.named)
         header = [] if self.is_moreys else header_of(self.grid)
-        found, row = row_with(headings_in(entry["columns"]) | headings, self.grid)
-        self.is_sure = bool(header or found or self.is_moreys or "header" in entry)
-        if "header" in entry and (not found or not entry["header"] or row in entry["header"] or row not in header):
-            header = entry["header"]
-        elif not header and (found or not self.is_sure):
-            top = self.grid.rows[first_full_row(self.grid) :]
-            header = [row] if found else [top[0][0]] if stands_out(top) else []
+        saved, rows = headings_in(entry["columns"]), self.grid.rows[first_full_row(self.grid) :][:40]
+        found, row = row_with(saved, self.grid)
+        is_found, is_named = 2 * found > len(saved), not headings.isdisjoint(map(folded, rows[0][1]))
+        self.is_sure = bool(header or is_found or is_named or self.is_moreys or "header" in entry)
+        if "header" in entry:
+            has_moved = is_found and entry["header"] and row not in entry["header"]
+            header = entry["header"] if not has_moved else header if row in header else [row]
+        elif not header and not self.is_moreys:
+            header = [row] if is_found else [rows[0][0]] if is_named or stands_out(rows) else []
         self.table = Table(self.grid, header)
 
     def start(self, header: list[int] | None = None) -> None:
         """Lay the user's layout on the table, which is first cut anew if it has another header."""
+        holds = self.table.holds
         if header is not None:
             self.table = Table(self.grid, header)
         lay(self.entry, self.table)
+        self.table.holds = self.table.holds or holds
         self.hints: dict[Column, Hint] = {}
         seen: set[str] = set()
         for before, column in zip([None, *self.table.columns], self.table.columns, strict=False):

@@ -59,7 +59,10 @@ def header_of(grid: Grid) -> list[int]:
     for upper in range(position, max(position - 2, -1), -1):
         if _is_two_row_header(grid.rows[upper : upper + _HEADER_WITHIN]):
             return [grid.rows[upper][0], grid.rows[upper + 1][0]]
-    return [grid.rows[position][0]]
+    first, cells = first_full_row(grid), grid.rows[position][1]
+    # A row of data may hold words such as "No" and "1st choice", below headings that are not known.
+    is_data = first < position and not is_surely_a_header(cells) and sum(map(bool, grid.rows[first][1])) >= len(cells)
+    return [grid.rows[first if is_data and stands_out(grid.rows[first:][:_SAMPLE_ROWS]) else position][0]]
 
 
 def is_all_numbers(grid: Grid) -> bool:

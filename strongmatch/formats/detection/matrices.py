@@ -85,8 +85,8 @@ def is_matrix(guess: Guess, across: Across, register: Register, scale: str | Non
         return False
     cells = [cell for column in list(across)[:20] for cell in column.sample]
     fits = fitting(register)
-    places = [column for column in guess.has("place") if column not in across]
-    lists = [column for column in guess.has("list") if column not in across]
+    places = [column for column in guess.free("place") if column not in across]
+    lists = [column for column in guess.free("list") if column not in across]
     question = next(iter(across)).heading
     if choices := list(filter(fits, [*places, *(one for one in lists if not one.holds_numbers)])):
         is_fuller = (

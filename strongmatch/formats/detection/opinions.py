@@ -127,8 +127,8 @@ def _propose_lists(
         table.columns_are = table.columns_are or register.noun
         propose_matrix(guess, across, register)
     else:
-        propose_choices(guess, register, by_cells=by_cells)
         _pass_over(across, register)
+        propose_choices(guess, register, by_cells=by_cells)
     return None
 
 

@@ -78,18 +78,18 @@ def _numbers_the_responses(guess: Guess, column: Column, noun: str) -> bool:
 
 
 def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> None:
-    """The first column that could be ids, preferring one in which none repeats, and not beyond the choices."""
-    candidates: list[Column] = []
+    """The first column that could be ids, unless numbered choices come before it."""
     for column in guess.free() if guess.table.header else guess.free()[:1]:
         kind = guess.hints[column].kind
-        if kind == "numbered" or (candidates and (kind == "place" or (unlike and fitting(unlike)(column)))):
+        if kind == "numbered" and (column.position or (unlike and fitting(unlike)(column))):
             break
         if kind not in _NO_GOOD_AS_A_KEY and not re.match(r"\d+[/.-]\d+[/.-]\d+ \d", column.cells[0]):
-            candidates.append(column)
-    for column in candidates[:1]:
-        column.means = noun
-        if guess.has("time", "started"):
-            doubt([column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken.")
+            column.means = noun
+            if guess.has("time", "started"):
+                doubt(
+                    [column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken."
+                )
+            break
 
 
 def _emails_tell_apart(names: Column, emails: Column) -> bool:

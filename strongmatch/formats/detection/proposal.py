@@ -8,6 +8,7 @@ from strongmatch.formats.detection.header_rows import first_full_row
 from strongmatch.formats.detection.matrices import by_position, propose_matrix, propose_scale
 from strongmatch.formats.detection.people import mentions_in, propose_identity, propose_owner, propose_titles
 from strongmatch.formats.detection.roles import holds_lists, sort_offers, sort_opinions
+from strongmatch.formats.grids.cells import folded
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.layout.documents import Layout
 from strongmatch.formats.layout.fitting import entries_for, headings_in, share_out
@@ -57,6 +58,8 @@ def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
     projects, lecturers = known["project"], known["lecturer"]
     choosers = _holding(guesses, "students") or [one for one in _holding(guesses, "") if one.named != "rankings"]
     for guess in _holding(guesses, "lecturers", "projects"):
+        if not guess.is_sure and not guess.table.header:
+            _reconsider_by_mentions(guess, [other for other in guesses if other is not guess])
         table = guess.table
         noun = table.rows_are = table.holds[:-1]
         if not table.header:
@@ -105,10 +108,16 @@ def _propose_by_position(guess: Guess, lecturers: Register) -> None:
         column.means = means
     for place, column in enumerate(columns[2:] if fields[-1] == "list" and len(columns) > 3 else (), 1):
         column.means, column.place = "choice", place
-    if not guess.is_moreys:
-        message = "A table has no header that is known, so its columns were read by position."
-        table.origin.warn("no_header", message, ", ".join(fields[: len(columns)]))
     return None
+
+
+def _reconsider_by_mentions(guess: Guess, others: Sequence[Guess]) -> None:
+    """A first row of words is a header if other tables name those below it, but not it."""
+    (row, top), *below = guess.grid.rows[:40]
+    mentions, headings = mentions_in(others), {other.grid.rows[0][1][0] for other in others}
+    named = [folded(cells[0]) in mentions for _, cells in below]
+    if any(named) and not any(map(str.isdigit, top)) and (folded(top[0]) not in mentions or top[0] in headings):
+        guess.start([row])
 
 
 def _reconsider_header(guess: Guess, projects: Register) -> None:
@@ -177,3 +186,8 @@ def _propose_opinions(guesses: Sequence[Guess], known: Known, scale: str | None,
     )
     for guess in guesses:
         attributes.doubt_the_unread(guess, known, is_ranked=is_ranked)
+        if not (guess.table.header or guess.is_moreys or "header" in guess.entry):
+            message = "A table has no header that is known, so its first row was read like the rest."
+            guess.table.origin.warn(
+                "no_header", message, f"if row 1 is one, say so (--table '{guess.table.name}:header=1')"
+            )

@@ -49,7 +49,7 @@ def _number_shower(formats: list[str], is_from_1904: bool) -> Callable[[str, int
 
 
 def xls_sheets(data: bytes) -> Iterator[Sheet]:
-    import xlrd  # type: ignore[import-untyped,unused-ignore]
+    import xlrd
 
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
