@@ -26,10 +26,16 @@ CHOICES = "Student,Choice 1,Choice 2\ns1,P1,P3\ns2,P2,P1\n"
     [
         ("Wer,Lieber,Sonst\ns1,P1,P3\ns2,P2,P1\n", {"guessed_column"}),
         ("Student,Q1,Q2,Q3\ns1,Compilers,because,Birdsong\ns2,P2,why not,P1\n", {"guessed_column"}),
-        ('Student,Which do you like?\ns1,P1;P3\ns2,P2;P1\n', {"guessed_column"}),
+        ("Student,Which do you like?\ns1,P1;P3\ns2,P2;P1\n", {"guessed_column"}),
         ("s1,P1,P3\ns2,P2,P1\n", {"no_header"}),
-        ("Student,Skill [P1],Skill [P2],Skill [P3],First choice,Second choice\ns1,1,2,3,P1,P3\ns2,3,1,2,P2,P1\n", {"unread_grid"}),
-        ("Student,Skill [P1],Skill [P2],Skill [P3],Rank [P1],Rank [P2],Rank [P3]\ns1,1,2,3,1,,2\ns2,3,1,2,2,1,\n", {"unread_grid"}),
+        (
+            "Student,Skill [P1],Skill [P2],Skill [P3],First choice,Second choice\ns1,1,2,3,P1,P3\ns2,3,1,2,P2,P1\n",
+            {"unread_grid"},
+        ),
+        (
+            "Student,Skill [P1],Skill [P2],Skill [P3],Rank [P1],Rank [P2],Rank [P3]\ns1,1,2,3,1,,2\ns2,3,1,2,2,1,\n",
+            {"unread_grid"},
+        ),
         ("Student,Rank [P1],Rank [P2],Rank [P3],Top choice\ns1,1,,2,P1\ns2,2,1,,P2\n", {"unread_projects"}),
         ("Student,P1,P2,P3\ns1,Yes,No,Maybe\ns2,maybe,YES,\n", set()),
         ("Student,P1,P2,P3\ns1,Very interested,Not interested,Neutral\ns2,Neutral,Interested,\n", {"guessed_labels"}),
@@ -37,7 +43,7 @@ CHOICES = "Student,Choice 1,Choice 2\ns1,P1,P3\ns2,P2,P1\n"
         ("Spring 2026,P1,P2,P3\ns1,1,,2\ns2,2,1,\n", set()),
         ("s1,1,,2\ns2,2,1,\n", {"no_header", "matrix_by_position"}),
     ],
-)  # fmt: skip
+)
 def test_preferences_that_only_the_cells_explain(text, warnings):
     for reading in (read("ranks", students=text), read_loose("ranks", export=text, projects=PROJECTS)):
         assert (lists(reading), warned(reading)) == (WANTED, warnings)
@@ -164,12 +170,26 @@ def test_a_ranked_stranger_has_left_unless_the_name_is_a_near_miss(rankings):
 def test_a_workbook_with_a_sheet_for_everything():
     sheets = {
         "Information": [["Filled in by", "the office"]],
-        "Projects": [["Project", "Max_number_of_students", "Supervisor"], ["Moss", 1, "A"], ["Tide", 2, "A, B"], ["Owl", 1, "B"]],
-        "Supervisors": [["Supervisor", "Max_number_of_projects", "Max_number_of_students"], ["A", 1, 3], ["B", None, 2]],
-        "Student_preferences": [["2026", "Moss", "Tide", "Owl"], ["Ida", 1, 2], ["Jon", 2.5, 1, 2.5], ["Kai", None, 2, 1]],
+        "Projects": [
+            ["Project", "Max_number_of_students", "Supervisor"],
+            ["Moss", 1, "A"],
+            ["Tide", 2, "A, B"],
+            ["Owl", 1, "B"],
+        ],
+        "Supervisors": [
+            ["Supervisor", "Max_number_of_projects", "Max_number_of_students"],
+            ["A", 1, 3],
+            ["B", None, 2],
+        ],
+        "Student_preferences": [
+            ["2026", "Moss", "Tide", "Owl"],
+            ["Ida", 1, 2],
+            ["Jon", 2.5, 1, 2.5],
+            ["Kai", None, 2, 1],
+        ],
         "Supervisor_preferences": [[None, "Moss", "Tide", "Owl"], ["Ida", 1, 1], ["Jon", 2, 2, 2], ["Kai", None, 3, 1]],
         "Eligibility": [[None, "Moss", "Tide", "Owl"], ["Ida", 1, "Y"], ["Jon", 0, True, "?"], ["Kai", "T", "no", 1]],
-    }  # fmt: skip
+    }
     reading = read_cohort([saved(workbook(sheets))], matrix="ranks")
     assert lists(reading) == {"Ida": "Moss Tide", "Jon": "Tide Moss=Owl", "Kai": "Owl Tide"}
     assert lists(reading, "lecturers") == {"A": "Ida Jon Kai", "B": "Kai Jon"}

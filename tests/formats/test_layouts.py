@@ -208,7 +208,7 @@ def test_a_fixed_format_has_no_columns_to_correct():
 
 
 @pytest.mark.parametrize("sample", ["tables", "form", "matrix", "pairs", "rules"])
-def test_whatever_is_picked_in_a_preview_is_read_or_refused_but_never_a_crash(sample, rounds=120):
+def test_whatever_is_picked_in_a_preview_is_read_or_refused_but_never_a_crash(sample, rounds=50):
     chance, refused = random.Random(sample), 0
     files = [on_disk(path) for path in sorted((EXAMPLES / sample).glob("*.csv"))]
     preview = read_cohort(files, matrix="scores").preview

@@ -18,6 +18,7 @@ SPACES = " ".join(
     f'xmlns:{space}="urn:oasis:names:tc:opendocument:xmlns:{space}:1.0"'
     for space in ("office", "table", "text", "style")
 )
+FILLED = "<text:p>x</text:p></table:table-cell>"
 HIDDEN = '<style:style style:name="Old"><style:table-properties table:display="false"/></style:style>'
 
 
@@ -84,7 +85,8 @@ def test_zeros_merged_cells_and_hidden_sheets():
         sheets["Projects"].write_merge(1, 2, 1, 1, "A")
 
     padded = '<table:table-cell office:value-type="float" office:value="7"><text:p>0007</text:p></table:table-cell>'
-    merged = '<table:table-cell table:number-rows-spanned="2"><office:annotation><text:p>ask</text:p></office:annotation><text:p>A</text:p></table:table-cell>'
+    comment = "<office:annotation><text:p>ask</text:p></office:annotation>"
+    merged = f'<table:table-cell table:number-rows-spanned="2">{comment}<text:p>A</text:p></table:table-cell>'
     projects = [PROJECTS[0], ["P1", merged, 1], ["P2", "<table:covered-table-cell/>", 2]]
     for source in (
         xls({"Students": STUDENTS, "Projects": PROJECTS, "Old": STUDENTS}, change),
@@ -128,15 +130,7 @@ def test_spoilt_cells_of_xls_are_refused():
     "source",
     [
         ods({"Students": STUDENTS}, repeats=10**9),
-        ods(
-            {
-                "Students": [
-                    [
-                        '<table:table-cell table:number-columns-repeated="999999999"><text:p>x</text:p></table:table-cell>'
-                    ]
-                ]
-            }
-        ),
+        ods({"Students": [['<table:table-cell table:number-columns-repeated="999999999">' + FILLED]]}),
         xls({"Students": STUDENTS}, lambda sheets: [sheets["Students"].write(row, 255, 1) for row in range(400)]),
     ],
     ids=["rows", "columns", "xls"],

@@ -86,7 +86,8 @@ def test_programmes_are_found_by_their_words_and_spelt_alike():
 
 
 def test_a_lecturers_limits_beside_the_projects():
-    projects = "Project,Supervisor,Capacity,Supervisor minimum,Supervisor target,Max projects\nP1,A,2,1,2,1\nP2,A,2,1,2,1\nP3,B,1,,,\n"
+    projects = "Project,Supervisor,Capacity,Supervisor minimum,Supervisor target,Max projects\n"
+    projects += "P1,A,2,1,2,1\nP2,A,2,1,2,1\nP3,B,1,,,\n"
     assert read(students=CHOICES, projects=projects).document["lecturers"] == [
         {"id": "A", "minimum": 1, "target": 2, "max_projects": 1},
         {"id": "B"},
@@ -150,7 +151,7 @@ def test_a_saved_result_with_pinned_and_off_list_students_reads_back(solved, for
 @pytest.mark.parametrize("form", SAVED)
 def test_as_previous_after_a_student_and_a_project_have_gone(solved, form):
     matching = solved[1]["matching"]
-    students = [{"id": student, "preferences": ["COMP"]} for student in [*matching][1:] + ["new"]]
+    students = [{"id": student, "preferences": ["COMP"]} for student in [*list(matching)[1:], "new"]]
     later = json.dumps({"students": students, "projects": [{"id": one} for one in {*matching.values()} - {"TIDE"}]})
     reading = read_cohort([text_file("later.json", later)], previous=Source("saved", SAVED[form](*solved)))
     assert reading.cohort.to_dict()["previous"] == {student: matching[student] for student in [*matching][1:]}

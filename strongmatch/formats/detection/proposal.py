@@ -151,12 +151,6 @@ def _propose_opinions(guesses: Sequence[Guess], known: Known, scale: str | None,
                 column.means = column.means or means
         else:
             opinions.propose_preferences(guess, known, scale)
-            if not table.header and "header" not in guess.entry:
-                table.origin.warn(
-                    "no_header",
-                    "A table has no header that is known, so its columns were read by position.",
-                    "the students",
-                )
         if not students and any(other.free() for other in guesses):
             ids = (
                 [column.of for column in table.columns if column.of]
