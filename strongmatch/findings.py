@@ -144,7 +144,7 @@ def goal_lines(summary: Json) -> list[GoalLine]:
     """A result of version 0.1 has no goals, but may have a bound on the students placed."""
     goals = summary["goals"]
     if not goals and summary.get("upper_bound") is not None:
-        bound, proved = summary["upper_bound"], summary["proved_largest"]
+        bound, proved = summary["upper_bound"], summary.get("proved_largest")
         goals = [{"goal": "placed", "value": summary["assigned"], "bound": bound, "proved": proved}]
     return [GoalLine(GOAL_NAMES[goal["goal"]], _amount(goal["value"]), _proof(goal)) for goal in goals]
 

@@ -5,19 +5,14 @@ from typing import Any
 
 import click
 
-from services.cli.flags import checked, cohort_flags, previous_flag, solver_flags, take_solver_options
+from services.cli.flags import checked, cohort_flags, folder_flag, previous_flag, solver_flags, take_solver_options
 
 
 @click.command(short_help="Show the ways to place everybody, and what each costs.")
 @cohort_flags
 @previous_flag
 @solver_flags
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="A folder in which to save each result as JSON.",
-)
+@folder_flag("A folder in which to save each result as JSON.")
 @click.option("--json", "as_json", is_flag=True, help="Print each alternative and its result as JSON.")
 def alternatives(output: Path | None, as_json: bool, **flags: Any) -> None:
     """Solve the cohort in FILES and, if students are left out, each way of placing more of them."""

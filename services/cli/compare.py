@@ -44,13 +44,13 @@ def compare(as_json: bool, everyone: bool, **flags: Any) -> None:
 
 def _side(path: Path, reading: Reading | None, encoding: str | None) -> tuple[Cohort | None, dict[str, Any]]:
     """A JSON result need not fit the cohort, which may have lost a student or a project between the two."""
-    from services.cli import files, saved
+    from services.cli import damage, files, saved
     from strongmatch.allocations import allocation_of
 
     source = files.source(path)
-    result = saved.result_in(source)
+    result = saved.result_in(source, encoding)
     if result is not None:
-        saved.require_whole(result, path)
+        saved.refuse_damage(path, damage.in_result(result))
         if allocation_of(result) is None:
             raise Failure(f"{path} holds no allocation.")
         return reading.cohort if reading else None, result

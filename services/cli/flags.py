@@ -153,6 +153,11 @@ output_flags = _all_of(
 cohort_output_flag = click.option("-o", "--output", type=OUTPUT_FILE, help="A .json file.  [default: standard output]")
 
 
+def folder_flag(purpose: str, default: str | None = None) -> Callable[[Command], Command]:
+    folder = click.Path(file_okay=False, path_type=Path)
+    return click.option("-o", "--output", type=folder, default=default, show_default=True, help=purpose)
+
+
 def take_solver_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the solver's options from a command's flags, and return those that were given."""
     return {name: value for name in _SOLVER_OPTIONS if (value := flags.pop(name, None)) is not None}

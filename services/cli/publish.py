@@ -5,19 +5,12 @@ from typing import Any
 
 import click
 
-from services.cli.flags import cohort_flags, take_last_files
+from services.cli.flags import cohort_flags, folder_flag, take_last_files
 
 
 @click.command(short_help="Write the workbook, the letters and the report of a saved result.")
 @cohort_flags
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="published",
-    show_default=True,
-    help="The folder for the files.",
-)
+@folder_flag("The folder for the files.", "published")
 @click.option(
     "--format", "suffix", type=click.Choice(["xlsx", "csv"]), default="xlsx", show_default=True, help="For the tables."
 )

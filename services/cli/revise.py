@@ -90,7 +90,11 @@ def revise(
         lines += side_by_side.revision_lines(revision.cohort, result, comparison, everyone=everyone)
     else:
         lines += display.result_lines(revision.cohort, result)
-    lines += ["", *([f"Saved {path}" for path in output] or ["Nothing was saved. To take this, add -o FILE.json."])]
+    lines += ["", *(f"Saved {path}" for path in output)]
+    if not any(path.suffix.lower() == ".json" for path in output):
+        lines.append(
+            f"{'Only JSON records the changes' if output else 'Nothing was saved'}. To take this, add -o FILE.json."
+        )
     display.show(lines)
     raise click.exceptions.Exit(results.exit_code(result))
 

@@ -7,15 +7,16 @@ again here, so that every command takes the original cohort with the latest resu
 from pathlib import Path
 from typing import Any, Self
 
-import orjson
-
 import solver_core
-from services.cli import files
+from services.cli import damage, files
 from services.cli.exits import Failure
 from services.cli.flags import checked
 from solver_core import CohortError, Options
 from strongmatch.allocations import Json, allocation_of
 from strongmatch.formats import Reading, Source, read_matching
+from strongmatch.formats.grids.decoding import parse_json
+from strongmatch.formats.reading import Log
+from strongmatch.formats.sources import OpenedFile
 from strongmatch.revisions import revise
 
 _STRENGTHS = ["none", "weak", "strong", "super"]
@@ -27,46 +28,24 @@ _FIGURES = (
     "lecturer_loads",
     "pinned",
     "off_list",
+    "not_running",
     "short",
     "extra_seats",
     "complaints",
 )
-_FIELDS: dict[str, Any] = {
-    "name": str | None,
-    "outcome": str,
-    "stability": str,
-    "options": dict,
-    "matching": dict | None,
-    "fallback": dict | None,
-    "explanation": dict | None,
-    "student_optimal": bool | None,
-    "warnings": list,
-}
 
 
-def result_in(source: Source) -> Json | None:
-    """The file as a result, or None if it is anything else. A result that has lost a field is refused."""
-    try:
-        value = orjson.loads(source.data.removeprefix(b"\xef\xbb\xbf"))
-    except orjson.JSONDecodeError:
-        return None
-    if not isinstance(value, dict) or not {"outcome", "matching", "fallback"} <= value.keys():
-        return None
-    return value
+def result_in(source: Source, encoding: str | None) -> Json | None:
+    """The file as a result, in whatever way it was saved, or None if it is anything else."""
+    with files.input_faults():
+        file = OpenedFile(source, "/matching", encoding, Log())
+        value = parse_json(file.text, file.origin) if file.is_json else None
+    return value if isinstance(value, dict) and {"outcome", "matching", "fallback"} <= value.keys() else None
 
 
-def require_whole(result: Json, path: Path) -> None:
-    broken = [name for name, kind in _FIELDS.items() if name not in result or not isinstance(result[name], kind)]
-    if not broken and (allocation := allocation_of(result)) is not None:
-        matching, summary = allocation.get("matching"), allocation.get("summary")
-        is_sound = {
-            "matching": isinstance(matching, dict) and all(isinstance(one, str | None) for one in matching.values()),
-            "summary": isinstance(summary, dict) and {"assigned", "unassigned", "by_choice"} <= summary.keys(),
-            "stability": allocation.get("stability") in _STRENGTHS,
-        }
-        broken = [name for name, sound in is_sound.items() if not sound]
-    if broken:
-        raise Failure(f'{path}: the "{broken[0]}" of this result is missing or damaged.')
+def refuse_damage(path: Path, place: str | None) -> None:
+    if place:
+        raise Failure(f"{path}: {place} is missing or damaged in this result.")
 
 
 class Saved:
@@ -74,20 +53,20 @@ class Saved:
 
     def __init__(self, path: Path, source: Source, reading: Reading, encoding: str | None) -> None:
         self.path, self.reading = path, reading
-        self.history: list[Json] = (result_in(source) or {}).get("history", [])
+        self.history: list[Json] = (result_in(source, encoding) or {}).get("history", [])
         self.document, self.cohort = reading.document, reading.cohort
         self._replay()
         with files.input_faults():
             allocation = read_matching(source, self.cohort, encoding=encoding)
         self.matching, self.result = allocation.matching, allocation.result
         self.notes, self.warnings = allocation.notes, allocation.warnings
-        self.options: Json = self.result["options"] if self.result else {}
+        self.options: Json = Options(**self.result["options"]).to_dict() if self.result else {}
 
     @classmethod
     def load(cls, path: Path, flags: dict[str, Any], given: Json, hint: str = "") -> Self:
         """The cohort is read with the result's `unranked`, unless one is `given`. `hint` follows a refusal of it."""
         source = files.source(path)
-        saved = (result_in(source) or {}).get("options")
+        saved = (result_in(source, flags["encoding"]) or {}).get("options")
         try:
             reading = files.load_cohort(flags, ((saved if isinstance(saved, dict) else {}) | given).get("unranked"))
         except Failure as failure:
@@ -108,7 +87,7 @@ class Saved:
                 f"{self.path} is not a result saved as JSON, so it does not hold the options or what was proved. "
                 "To make one of it, give it to `strongmatch revise` with -o FILE.json."
             )
-        require_whole(self.result, self.path)
+        refuse_damage(self.path, damage.in_result(self.result))
         allocation, report = allocation_of(self.result) or {}, self.check({})
         fits = report["valid"] and allocation["matching"] == self.matching
         fits = fits and _STRENGTHS.index(report["stability"] or "none") >= _STRENGTHS.index(allocation["stability"])
@@ -149,10 +128,13 @@ class Saved:
         return found | {"matching": self.matching, "summary": report["summary"]}
 
     def _replay(self) -> None:
-        if not isinstance(self.history, list) or not all(map(_is_step, self.history)):
-            raise Failure(f'{self.path}: the "history" of this result is damaged.')
+        refuse_damage(self.path, damage.in_history(self.history))
         for number, step in enumerate(self.history, 1):
             changes = {name: change for name, change in step["changes"].items() if name != "options"}
+            try:
+                Options(**{"stability": "none"} | step["changes"].get("options", {}))
+            except (TypeError, ValueError):
+                refuse_damage(self.path, f"/history/{number - 1}/changes/options")
             try:
                 revision = revise(self.document, changes, unranked=step.get("unranked", "last"))
             except CohortError as error:
@@ -161,11 +143,3 @@ class Saved:
                     f"{error.faults[0].detail}\n       Give the cohort as it was before any revision."
                 ) from None
             self.document, self.cohort = revision.document, revision.cohort
-
-
-def _is_step(step: Any) -> bool:
-    try:
-        Options(**{"stability": "none"} | step["changes"].get("options", {}))
-        return isinstance(step["sentences"], list) and isinstance(step.get("created_at"), str | None)
-    except (AttributeError, KeyError, TypeError, ValueError):
-        return False

@@ -14,6 +14,7 @@ from services.cli.exits import Exit, Failure, printable
 from services.cli.flags import (
     INPUT,
     checked,
+    folder_flag,
     previous_flag,
     reading_flags,
     solver_flags,
@@ -33,14 +34,7 @@ if TYPE_CHECKING:
 @solver_flags
 @click.option("--url", help="The service.  [default: STRONGMATCH_URL, or http://127.0.0.1:8000]")
 @click.option("--api-key", help="Better given as STRONGMATCH_API_KEY, which other users of the machine cannot see.")
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="results",
-    show_default=True,
-    help="The folder for the results.",
-)
+@folder_flag("The folder for the results.", "results")
 @click.option(
     "--format",
     "formats",

@@ -72,6 +72,13 @@ def test_revisions_build_on_each_other_and_every_command_follows_them():
     assert json.loads(Path("c.json").read_text()) == CHAIN
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_revision_that_a_windows_shell_saved_keeps_its_changes(encoding):
+    Path("2.json").write_text(run("revise", "c.json", "1.json", *PIN, "--json").stdout, encoding, newline="\r\n")
+    assert as_json("explain", "cy", "c.json", "--result", "2.json")["placement"] == "pinned"
+    assert len(as_json("compare", "1.json", "2.json")["moves"]) == 3
+
+
 def test_a_change_can_be_undone():
     run("revise", "c.json", "1.json", *PIN, "--veto", "bob", "c", "--project-capacity", "b", 2, "-o", "2.json")
     assert json.loads(Path("2.json").read_text())["matching"] == {"ann": "b", "bob": "b", "cy": "a"}
@@ -113,6 +120,13 @@ def test_bad_input_is_a_message(arguments, message):
 def test_a_damaged_result_is_refused_without_a_traceback(field, damage):
     Path("bad.json").write_text(json.dumps(json.loads(Path("1.json").read_text()) | {field: damage}))
     assert "bad.json" in words("publish", "c.json", "bad.json", code=2)
+
+
+def test_damage_is_named_by_its_place():
+    result = as_json("solve", "c.json", "--stability", "weak")
+    result["summary"]["goals"][0]["goal"] = "best"
+    Path("bad.json").write_text(json.dumps(result))
+    assert "/summary/goals/0/goal is missing or damaged" in words("publish", "c.json", "bad.json", code=2)
 
 
 def test_a_result_whose_figures_are_no_longer_true_is_not_published():
