@@ -307,8 +307,8 @@ class AppealSchema(_Answer):
     choice = _count(null=True)
     source = _word(["matching", "fallback"])
     stability = _word(STABILITIES)
-    placement = _optional(_word(["choice", "pinned", "off_list"], null=True))
-    valid_complaint = fields.Boolean()
+    placement = _word(["choice", "pinned", "off_list"], null=True)
+    valid_complaint = fields.Boolean(required=True)
     message = _text()
     better_choices = _many(BetterChoiceSchema)
 

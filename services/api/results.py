@@ -82,6 +82,6 @@ def _appeal(job_id: str, student: str, wording: str) -> Response:
     if appeals is None:
         raise no_allocation(job)
     try:
-        return answer(appeals.for_student(student, **({"anonymous": True} if wording == "letter" else {})))
+        return answer(appeals.for_student(student, anonymous=wording == "letter"))
     except KeyError:
         raise Problem(404, f"This job's cohort has no student {student!r}.") from None

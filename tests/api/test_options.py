@@ -1,7 +1,12 @@
 """Options that depend on each other, and a department's rules, through the API."""
 
 import pytest
+from jsonschema_rs import Draft202012Validator
 
+from services.api import response_schemas
+from solver_core import Cohort, solve
+from solver_core.options import GOALS
+from tests.api.test_results import rows
 from tests.e2e.cohorts import contest
 
 JOB = {"cohort": contest("a", "b")}
@@ -51,3 +56,93 @@ def test_null_goals_undo_the_batch_s(api):
     body = {"options": {"goals": ["generous"]}, "jobs": [JOB, JOB | {"options": {"goals": None}}]}
     job_ids = api.post("/v1/batches", json=body).json["job_ids"]
     assert [api.get(f"/v1/jobs/{job}").json["options"]["goals"] for job in job_ids] == [["generous"], None]
+
+
+RULED = {
+    "students": [
+        {"id": "ann", "preferences": ["p1", "p2"], "pinned": "p2", "details": {"email": "ann@example.edu"}},
+        {"id": "bob", "preferences": ["msc", "team", "p2", "p1"], "vetoes": ["p2"]},
+        {"id": "cy", "preferences": ["p1", "msc"], "tags": ["MSc"]},
+        {"id": "di", "preferences": ["p1"]},
+        {"id": "ed"},
+    ],
+    "projects": [
+        {"id": "p1", "lecturer": "lee"},
+        {"id": "p2", "lecturer": "lee", "capacity": 2},
+        {"id": "msc", "lecturer": "kim", "open_to": ["MSc"], "must_run": True},
+        {"id": "team", "lecturer": "kim", "capacity": 4, "minimum": 4},
+    ],
+    "lecturers": [
+        {"id": "lee", "preferences": ["cy", "bob", "di"], "target": 2},
+        {"id": "kim", "minimum": 2, "max_projects": 1, "vetoes": ["di"]},
+    ],
+    "previous": {"bob": "p1", "left": "gone"},
+}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        WEAK | SEATS,
+        WEAK | {"leftovers": "place"},
+        {"stability": "none", "goals": list(GOALS)},
+        {"stability": "none", "goals": []},
+    ],
+)
+def test_rules_and_goals_give_the_library_s_answer_in_the_documented_shapes(api, options):
+    url = api.solved(RULED, options=options)
+    result = api.get(f"{url}/result").json
+    assert result == solve(Cohort.from_dict(RULED), **options).to_dict()
+    assert api.get(f"{url}/cohort").json == Cohort.from_dict(RULED).to_dict()
+    assert response_schemas.ResultSchema(unknown="raise").validate(result) == {}
+    summary = result["summary"] or result["fallback"]["summary"]
+    assert response_schemas.SummarySchema(unknown="raise").validate(summary) == {}
+    for student in RULED["students"]:
+        for wording in ("full", "letter"):
+            appeal = api.get(f"{url}/students/{student['id']}?wording={wording}").json
+            assert response_schemas.AppealSchema(unknown="raise").validate(appeal) == {}
+
+
+def test_the_document_describes_the_rules_and_the_goals(api):
+    components = api.get("/openapi.json").json["components"]
+
+    def faults(name, value):
+        validator = Draft202012Validator({"$ref": f"#/components/schemas/{name}", "components": components})
+        return [fault.message for fault in validator.iter_errors(value)]
+
+    options = {"stability": "none", "goals": list(GOALS), "extra_seats": 1, "leftovers": "place"}
+    assert faults("JobRequest", {"cohort": RULED, "options": options}) == []
+    assert faults("JobRequest", {"cohort": RULED, "options": {"goals": ["fair"]}}) != []
+    assert faults("Result", api.get(f"{api.solved(RULED, options=options)}/result").json) == []
+
+
+def test_contradictions_are_refused_together_with_their_places(api):
+    cohort = contest("a", "b")
+    cohort["projects"][0]["minimum"] = 2
+    for student in cohort["students"]:
+        student["pinned"] = "p"
+    faults = api.faults(api.post("/v1/jobs", json={"cohort": cohort}))
+    assert set(faults) == {"/cohort/projects/0/minimum", "/cohort/students/1/pinned"}
+
+
+@pytest.mark.parametrize(
+    ("matching", "options"), [({"a": "p", "b": "p"}, SEATS), ({"a": "p", "b": "unlisted"}, {"leftovers": "place"})]
+)
+def test_a_check_allows_what_its_options_allow(api, matching, options):
+    cohort = contest("a", "b")
+    cohort["projects"].append({"id": "unlisted", "lecturer": "l"})
+    body = {"cohort": cohort, "matching": matching}
+    verdicts = [api.post("/v1/checks", json=body | {"options": given}).json for given in (None, options)]
+    assert [verdict["valid"] for verdict in verdicts] == [False, True]
+    assert response_schemas.CheckSchema(unknown="raise").validate(verdicts[1]) == {}
+
+
+def test_the_letters_wording_names_no_rival_and_is_that_of_the_letters(api):
+    url = api.solved(contest("Winner", "Loser", tied=True), options=WEAK)
+    matching = api.get(f"{url}/result").json["matching"]
+    winner, loser = sorted(matching, key=lambda student: matching[student] is None)
+    full, letter = (api.get(f"{url}/students?id={loser}&wording={wording}") for wording in ("full", "letter"))
+    assert (winner in full.text, winner in letter.text) == (True, False)
+    (row,) = (row for row in rows(api.get(f"{url}/result?format=csv&view=letters")) if row["student"] == loser)
+    assert letter.json["better_choices"][0]["reason"] in row["message"]

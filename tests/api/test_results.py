@@ -8,7 +8,8 @@ from urllib.parse import quote
 import openpyxl
 import pytest
 
-from services.api import response_schemas
+from services.api import response_schemas, results
+from tests.api.fake import Api
 from tests.e2e.cohorts import AWKWARD_IDS, PAPER_COHORT, PAPER_MATCHING, contest
 
 STUDENTS = b"Student,Choice 1,Choice 2\nann,p1,p2\nbob,p1,p2\n"
@@ -120,3 +121,29 @@ def test_a_check_judges_an_edited_allocation(api, change, valid, stability):
 @pytest.mark.parametrize(("matching", "pointer"), [({"s1": "p9"}, "/matching/s1"), ([], "/matching")])
 def test_a_check_names_the_fault_in_a_matching(api, matching, pointer):
     assert pointer in api.faults(api.post("/v1/checks", json={"cohort": PAPER_COHORT, "matching": matching}))
+
+
+@pytest.mark.parametrize("name", ["result.csv", "result.html", "trace.csv", "trace.ndjson"])
+def test_a_file_s_own_route_and_its_format_give_the_same(api, name):
+    url = api.solved()
+    by_ending, by_format = api.get(f"{url}/{name}"), api.get(f"{url}/{name.replace('.', '?format=')}")
+    assert (by_ending.status_code, by_ending.mimetype, by_ending.data) == (200, by_format.mimetype, by_format.data)
+
+
+def test_the_letters_are_a_workbook_of_their_own_and_need_an_allocation(api):
+    workbook = api.get(f"{api.solved()}/result?format=xlsx&view=letters")
+    assert openpyxl.load_workbook(io.BytesIO(workbook.data)).sheetnames == ["Letters"]
+    nobody = api.solved(contest("a", "b", tied=True), options={"fallback": "none"})
+    assert [api.get(f"{nobody}/result.{ending}?view=letters").status_code for ending in ("csv", "xlsx")] == [409, 409]
+    assert api.get(f"{nobody}/result.html").status_code == 200
+
+
+def test_a_download_and_a_page_of_the_trace_are_bounded(monkeypatch):
+    api = Api(max_unpacked_bytes=50)
+    url = api.solved()
+    refusal = api.get(f"{url}/result.xlsx")
+    assert (refusal.status_code, "MAX_UNPACKED_BYTES" in refusal.json["detail"]) == (413, True)
+    whole = api.get(f"{url}/trace").json["items"]
+    monkeypatch.setattr(results, "_TRACE_PAGE_BYTES", 1)
+    first = api.get(f"{url}/trace").json
+    assert first["items"] + api.get(first["next"]).json["items"] == whole[:2]

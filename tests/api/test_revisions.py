@@ -74,9 +74,9 @@ def test_a_revision_is_a_job_with_the_parent_s_cohort_allocation_and_options(api
         # Lee was given no capacity, so it grows with the project's.
         ({"project_capacity": {"p1": 2}}, {"ann": "p1", "bob": "p1", "cy": "p2"}),
         ({"lecturer_capacity": {"kim": 0}}, {"ann": "p1", "bob": "p2", "cy": None}),
-        # ENGINE ({"pin": {"cy": "p1"}}, {"ann": "p2", "bob": "p3", "cy": "p1"}),
-        # ENGINE ({"veto": {"ann": ["p1"]}}, {"ann": "p2", "bob": "p1", "cy": "p3"}),
-        # ENGINE ({"veto": {"ann": "p1"}}, {"ann": "p2", "bob": "p1", "cy": "p3"}),
+        ({"pin": {"cy": "p1"}}, {"ann": "p2", "bob": "p3", "cy": "p1"}),
+        ({"veto": {"ann": ["p1"]}}, {"ann": "p2", "bob": "p1", "cy": "p3"}),
+        ({"veto": {"ann": "p1"}}, {"ann": "p2", "bob": "p1", "cy": "p3"}),
     ],
 )
 def test_each_change_has_its_effect(api, changes, expected):
@@ -95,7 +95,7 @@ def test_a_withdrawn_student_leaves_every_list():
 def test_a_list_that_a_withdrawal_empties_still_excludes_the_unranked(where):
     cohort = contest("a", "b") | {"lecturers": [{"id": "l", "preferences": ["a"] if where == "lecturer" else []}]}
     revision = revise(cohort | {"ranking": ["a"]}, {"withdraw": ["a"]}, unranked="exclude")
-    assert revision.document["lecturers"][0]["vetoes"] == ["b"]
+    assert solve(revision.cohort, unranked="exclude").matching == {"b": None}
 
 
 def test_a_list_that_a_withdrawal_empties_does_not_give_way_to_the_ranking():
