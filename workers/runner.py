@@ -10,6 +10,7 @@ from services.jobs.connection import STORE_ERRORS, cause_of
 from services.jobs.records import StoredCohort, pack
 from services.jobs.traces import pack_trace
 from solver_core import Cohort, solve
+from solver_core.apart import ChildDiedError
 from workers.lease import LeaseKeeper, LeaseLostError, ShuttingDownError, SlotWantedError
 
 # A slot goes on to the next job without another message, which would cost more than a small job does. After this
@@ -59,6 +60,10 @@ class Runner:
             event, recorded = "job handed back", self._insist(claim, lambda: self._claims.hand_back(claim))
         except SlotWantedError:
             event, recorded = "job gave way", self._insist(claim, lambda: self._claims.hand_back(claim, "turn"))
+        except ChildDiedError:
+            # Like the death of this slot: the lease runs out, and the job is tried again while it has attempts left.
+            logs.warning("the job's search process died", **facts)
+            event, recorded = "", None
         except Exception as error:
             logs.error("job crashed", error, **facts)
             code, message = _error_of(error)

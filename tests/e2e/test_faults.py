@@ -9,7 +9,7 @@ import redis
 from services.jobs.queue import NUDGES
 from tests.e2e import harness
 from tests.e2e.cohorts import PAPER_COHORT, lasting
-from tests.e2e.harness import eventually, send
+from tests.e2e.harness import alive, descendants, eventually, send
 
 
 @pytest.fixture
@@ -76,6 +76,23 @@ def test_sigterm_hands_a_running_job_back(site, whole_group):
         assert worker.popen.wait(60) == 0
     back = site.http.get(job["links"]["self"])
     assert (back["status"], back["attempts"], site.http.get("/readyz")["workers"]) == ("queued", 0, 0)
+
+
+def test_a_search_process_ends_with_its_job_or_its_worker_and_its_death_is_one_lost_attempt(site):
+    def search_of(attempt):
+        (started,) = eventually(lambda: worker.events("job started", job=job["id"], attempt=attempt))
+        return eventually(lambda: descendants(started["pid"]), 30, "a search process")
+
+    with site.worker(lease_seconds=2) as worker:
+        job = site.http.submit(**lasting())
+        send(signal.SIGKILL, search_of(1))
+        search = search_of(2)
+        site.http.post(job["links"]["cancel"], status=200)
+        eventually(lambda: not alive(search), 20)
+        job = site.http.submit(**lasting())
+        search = search_of(1)
+        worker.popen.kill()
+        eventually(lambda: not alive(search), 20)
 
 
 def submit_batch(site):
