@@ -20,7 +20,7 @@ from tests.e2e.harness import Http, create_key, serve
 Row = tuple[str, str, str]
 
 _ROUNDS = 5
-_FEWEST_MOVES = {"stability": "none", "goals": ["changes", "complaints", "total_choice"]}
+_FEWEST_MOVES = {"stability": "none", "goals": ["changes", "placed", "complaints", "total_choice"]}
 
 
 def median(work: Callable[[], object]) -> float:

@@ -43,8 +43,16 @@ class AppealsCache:
                 with self._throttle.for_cohort(job.size, job.owner):
                     result = json.loads(self._store.result(job))
                     if allocation_of(result) is not None:
-                        entry.appeals = Appeals(Cohort.from_dict(self._store.cohort(job).document), result)
+                        entry.appeals = Appeals(self._cohort(job), result)
             return entry.appeals
+
+    def _cohort(self, job: Job) -> Cohort:
+        """Without its details, which no appeal uses, and which can outweigh all the rest."""
+        document = self._store.cohort(job).document
+        for table in ("students", "projects", "lecturers"):
+            for row in document.get(table) or ():
+                row.pop("details", None)
+        return Cohort.from_dict(document)
 
     def _entry(self, job: Job) -> _Entry:
         with self._lock:
