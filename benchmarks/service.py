@@ -102,6 +102,13 @@ def small_job_behind_a_batch(service: Any) -> Iterator[Row]:
     yield Row("One small job behind a batch of 1,000 ends", measured, "before a tenth", ahead < len(remaining) / 10)
 
 
+def children(parent: int) -> list[int]:
+    """Quicker than `descendants`. A slot starts its search process only when it needs one."""
+    with suppress(OSError):
+        return [int(pid) for pid in Path(f"/proc/{parent}/task/{parent}/children").read_text().split()]
+    return []
+
+
 @contextmanager
 def peak_memory(processes: list[int]) -> Iterator[dict[int, int]]:
     """Fills with each process's high-water mark in bytes. It is read often, as a slot that grew is soon replaced."""
@@ -110,7 +117,7 @@ def peak_memory(processes: list[int]) -> Iterator[dict[int, int]]:
 
     def watch() -> None:
         while not done.wait(0.05):
-            for pid in processes:
+            for pid in {*processes, *(child for parent in processes for child in children(parent))}:
                 with suppress(OSError):
                     for kilobytes in re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
                         peaks[pid] = int(kilobytes) * 1024
@@ -126,7 +133,7 @@ def peak_memory(processes: list[int]) -> Iterator[dict[int, int]]:
 
 def large_cohort(service: Any, students: int) -> Iterator[Row]:
     body = json.dumps({"cohort": cohorts(students, 1)[0]}).encode()
-    worker = [service.part("solver"), service.part("courier"), *descendants(service.part("solver"))]
+    worker = [*map(service.part, ("solver", "spare", "courier")), *descendants(service.part("solver"))]
     stored_before = service.http.metric("store_memory_bytes")
     with peak_memory(worker) as peaks, peak_memory(descendants(service.part("api"))) as api_peaks:
         started = time.perf_counter()
