@@ -81,8 +81,12 @@ def read_cohort(
             reading = _follow(counted_tables(first.text, first.name, first.origin), draft, first.origin)
     else:
         reading = _from_tables(*_grids(opened), given, matrix, draft, first.origin)
+    if (size := reading.cohort.size["students"]) > max_students:
+        first.origin.too_large(f"there are {size:,} students, above the limit of {max_students:,}", "max_students")
     if (pairs := reading.cohort.size["pairs"]) > max_pairs:
-        first.origin.too_large(f"the students have {pairs:,} choices in all, above the limit of {max_pairs:,}")
+        first.origin.too_large(
+            f"the students have {pairs:,} choices in all, above the limit of {max_pairs:,}", "max_pairs"
+        )
     if previous is not None:
         file = OpenedFile(previous, "/previous", encoding, log)
         document = reading.document | {"previous": read_previous(file, reading.cohort.to_dict())}

@@ -44,15 +44,17 @@ class Reading:
 class InputError(ValueError):
     """Files that cannot be read. Each fault names the file, the place in it and the cause.
 
-    `preview` is as a reading's, if the files could be opened and are tables.
+    `preview` is as a reading's, if the files could be opened and are tables. Where they are `too_large`, `limit`
+    names the argument that says so.
     """
 
     preview: dict[str, Any] | None = None
 
-    def __init__(self, faults: Sequence[Fault], *, too_large: bool = False) -> None:
+    def __init__(self, faults: Sequence[Fault], *, too_large: bool = False, limit: str | None = None) -> None:
         super().__init__("\n".join(fault.detail for fault in faults))
         self.faults = list(faults)
         self.too_large = too_large
+        self.limit = limit
 
 
 class Log:
@@ -129,8 +131,8 @@ class Origin:
         self.fault(cause, pointer)
         raise InputError(self.log.faults)
 
-    def too_large(self, cause: str) -> NoReturn:
-        raise InputError([Fault(self.pointer, f"{self.label}: {cause}.")], too_large=True)
+    def too_large(self, cause: str, limit: str = "max_unpacked_bytes") -> NoReturn:
+        raise InputError([Fault(self.pointer, f"{self.label}: {cause}.")], too_large=True, limit=limit)
 
 
 def quoted(text: str, limit: int = 60) -> str:

@@ -100,6 +100,13 @@ def test_the_number_of_pairs_is_bounded():
     assert raised.value.too_large
 
 
+@pytest.mark.parametrize("limit", ["max_students", "max_pairs", "max_unpacked_bytes"])
+def test_a_refusal_for_size_names_its_limit(limit):
+    with pytest.raises(InputError) as raised:
+        read_cohort([on_disk(path) for path in (EXAMPLES / "tables").iterdir()], **{limit: 5})
+    assert (raised.value.too_large, raised.value.limit) == (True, limit)
+
+
 def test_an_unknown_encoding():
     assert "not a known encoding" in refusal(read_cohort, [text_file("a.csv", CHOICES)], encoding="zlib")
 

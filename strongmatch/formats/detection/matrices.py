@@ -21,6 +21,8 @@ _A_PLACE = re.compile(
 )
 _ABOUT_LIKING = re.compile(r"rank|pref|choi|order|interest|\blike|want|priorit|\bpick|\btake", re.IGNORECASE)
 _ABOUT_ELSE = re.compile(r"skill|experience|knowledge|familiar|confiden|abilit|background|spoke|discuss|\bmet\b", re.I)
+_PLAIN = re.compile(rf"(?i:(?!({STUDENT}|{PROJECT}|{LECTURER}) ?\d))[A-Za-z ]+( \d+)?")
+_LARGE = 500
 # Answers on a form's scale, best first. Those of the first line are refusals.
 _ANSWERS = [
     re.compile(pattern)
@@ -45,6 +47,10 @@ def grids_of(guess: Guess, register: Register) -> list[Across]:
     for column in guess.table.columns if register else ():
         is_open = column.means in IN_A_MATRIX or not (column.means or column.heading.casefold() == "preferences")
         if is_open and (text := column.of or column.heading):
+            # Loose matching first indexes the whole register, which a plain heading is not worth.
+            is_plain = guess.hints[column].kind and len(register) > _LARGE and _PLAIN.fullmatch(text)
+            if is_plain and not column.means and not register.exactly(text):
+                continue
             for identity, question in _readings(text, register):
                 grids.setdefault(question, {})[column] = identity
                 break

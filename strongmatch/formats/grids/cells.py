@@ -46,7 +46,9 @@ def one_line(cell: str) -> str:
 
 def identifier(cell: str) -> str:
     """Undo what a spreadsheet does to an id that looks like a number. Leading zeros stay."""
-    if cell[:1].isdigit() and not cell.isdigit():
+    if cell.isalnum():
+        return cell
+    if cell[:1].isdigit():
         if whole := _WHOLE_WITH_POINT.fullmatch(cell):
             return whole[1]
         if (power := _EXPONENT.fullmatch(cell)) and len(power[1] or "") == int(power[2]):
@@ -69,7 +71,8 @@ def damage(cell: str) -> str | None:
 
 def folded(cell: str) -> str:
     """Equal for texts that differ only in letter case, spacing or a spreadsheet's ".0"."""
-    return identifier(cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).casefold()
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
+    return (cell if cell.isalnum() else identifier(cell)).casefold()
 
 
 def words(text: str) -> list[str]:

@@ -28,7 +28,7 @@ def lists_by_row(table: Table, ids: Sequence[str], register: Register) -> Iterat
     table.remarks.append(
         f"{len(places)} choices, from {first} to {last}" if places[1:] else f"the one choice is {first}"
     )
-    known: dict[str, list[str]] = {"": []}
+    known: dict[str, list[str]] = {"": []} | {identity: [identity] for identity in register.entries}
 
     def tie_in(row: int, column: Column) -> list[str]:
         if (cell := column.cells[row]) not in known:
@@ -42,7 +42,7 @@ def lists_by_row(table: Table, ids: Sequence[str], register: Register) -> Iterat
     for row, owner in rows:
         ties = []
         for columns in places:
-            tie = tie_in(row, columns[0])
+            tie = known.get(columns[0].cells[row]) or tie_in(row, columns[0])
             for other in columns[1:]:
                 again = tie_in(row, other)
                 if tie and again and set(tie) != set(again):

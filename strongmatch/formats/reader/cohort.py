@@ -158,7 +158,7 @@ def _read_preferences(table: Table, ids: list[str], draft: Draft, rankings: Rank
         draft.students.entries[student]["preferences"] = preferences
         choices += len(preferences)
         if choices > draft.log.max_pairs:
-            table.origin.too_large(f"the students' choices are above the limit of {draft.log.max_pairs:,}")
+            table.origin.too_large(f"the students' choices are above the limit of {draft.log.max_pairs:,}", "max_pairs")
     if theirs := sole(table, *LECTURERS_NUMBERS, purpose="the rank of the student"):
         projects = refer(table, draft.projects, optional=True)
         lecturers = [project and draft.lecturer_of(project) for project in projects]

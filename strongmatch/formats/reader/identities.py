@@ -40,7 +40,9 @@ def define(table: Table, register: Register) -> list[str]:
         table.remarks.append(f"{noun}s are told apart by {key}")
     distinct = set(key.cells)
     if noun == "student" and len(distinct) > log.max_students:
-        table.origin.too_large(f"there are {len(distinct):,} students, above the limit of {log.max_students:,}")
+        table.origin.too_large(
+            f"there are {len(distinct):,} students, above the limit of {log.max_students:,}", "max_students"
+        )
     wrong = {
         cell: cause
         for cell in distinct

@@ -126,4 +126,7 @@ def _read_details(table: Table, rows: list[tuple[int, str]], draft: Draft) -> No
         for row, identity in rows:
             if (cell := column.cells[row]) and (column.means == "detail" or "@" in cell):
                 whose = identity if owner == noun else draft.lecturer_of(identity)
-                draft.set(owner, whose, "details", {name: cell}, (table, row, column))
+                if column.means == "detail" or len(cell) > 200:
+                    draft.set(owner, whose, "details", {name: cell}, (table, row, column))
+                else:
+                    draft.registers[owner].entries[whose].setdefault("details", {})[name] = cell

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import permutations, product
+from itertools import permutations, product, repeat
 from typing import Any, Self
 
 from strongmatch.formats.grids.cells import damage, folded, identifier, one_line, words
@@ -16,6 +16,7 @@ _HONORIFICS = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "miss", "
 _PADDING = _HONORIFICS | {"project", "topic", "supervisor", "supervised", "lecturer", "advisor", "adviser", "by"}
 _ID_THEN_TEXT = re.compile(r"\[?([^\s\]]{1,30}?)(?: ?:|[.)\]]| [-–—]) +(\D.*)", re.DOTALL)
 _NAME_THEN_BLURB = re.compile(r"([^\n]+?)(?: ?:| [-–—])\s+((?:\S+\s+){2}.+)", re.DOTALL)
+_CODE = re.compile(r"([A-Za-z]*)0*([0-9]+)")
 _DECIMAL = re.compile(r"(\d+)\.(\d+)")
 LONGEST_LABEL = 2000
 _SUGGEST_AMONG = 3000
@@ -74,17 +75,16 @@ class Register:
         """Enter each row by its id, its name and its other labels, and return its id."""
         key, *others = columns
         names = next((column for column in others if column.means.endswith("_name")), None)
-        aliases = [column.cells for column in others if column is not names]
+        labels = [names.cells if names else repeat(""), *(column.cells for column in others if column is not names)]
         known: dict[str, str] = {"": ""}
-        for row, cell in enumerate(key.cells):
+        for cell, own in zip(key.cells, zip(*labels, strict=False), strict=False):
             if cell not in known:
-                name = one_line(names.cells[row]) if names else ""
-                known[cell] = self.define(identifier(cell), name, [one_line(cells[row]) for cells in aliases])
+                known[cell] = self.define(identifier(cell), own[0] and one_line(own[0]), map(one_line, own[1:]))
         return list(map(known.__getitem__, key.cells))
 
     def add(self, identity: str, name: str = "", aliases: Iterable[str] = ()) -> None:
         self.entries[identity] = {"id": identity, "name": name} if name and name != identity else {"id": identity}
-        self.labels[identity] = [label for label in (name, *aliases) if label]
+        self.labels[identity] = list(filter(None, (name, *aliases)))
 
     def exactly(self, text: str) -> str | None:
         """By id or else by name, in any letter case."""
@@ -196,6 +196,8 @@ class Register:
         return self._exact.get(folded(label), []) if self.noun == "project" and bare == _unpadded(label) else []
 
     def _loose_key(self, text: str) -> str:
+        if code := _CODE.fullmatch(text):
+            return f"{code[1].lower()} {code[2]}".lstrip()
         parts = words(text)
         digits = [part.isdigit() for part in parts]
         if all(digits) and not text.isdigit():
