@@ -1,8 +1,8 @@
 """The operator's commands for any key's jobs. What they need is imported when they run, so `--help` stays quick."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -92,12 +92,26 @@ def _chosen(store: "Store", owner: str, ids: Sequence[str]) -> Iterator["Job | B
         yield from store.every(Job, owner)
 
 
-def _require_one_of(ids: Sequence[str], everything: bool) -> None:
+@contextmanager
+def _choosing(
+    key: str, ids: Sequence[str], everything: bool, data_dir: Path | None
+) -> Iterator[tuple["Connection", Iterator["Job | Batch"]]]:
+    from services.jobs.store import Store
+
     if bool(ids) == everything:
         raise click.UsageError("Give either the ids of jobs or batches, or --all.")
+    with open_store(data_dir) as (connection, _):
+        yield connection, _chosen(Store(connection), _owner(connection, key), ids)
 
 
-def _jobs(count: int) -> str:
+def _apply(change: Callable[[Any, str, str], int], records: Iterable["Job | Batch"]) -> str:
+    """How many jobs were changed, in words. A record may be deleted by its owner, or expire, before its turn."""
+    from services.jobs.store import NotFoundError
+
+    count = 0
+    for record in records:
+        with suppress(NotFoundError):
+            count += change(type(record), record.id, record.owner)
     return f"{count:,} job{'' if count == 1 else 's'}"
 
 
@@ -106,18 +120,13 @@ def _jobs(count: int) -> str:
 @_ids_argument
 @_all_option
 @data_dir_option
-def cancel(key: str, ids: tuple[str, ...], everything: bool, data_dir: Path | None) -> None:
+def cancel(**choice: Any) -> None:
     """Cancel jobs or batches of KEY. Those that have ended are left as they are."""
-    from services.jobs.store import NotFoundError, Store
+    from services.jobs.store import Store
 
-    _require_one_of(ids, everything)
-    count = 0
-    with open_store(data_dir) as (connection, _):
-        store, owner = Store(connection), _owner(connection, key)
-        for record in _chosen(store, owner, ids):
-            with suppress(NotFoundError):
-                count += 0 if record.has_ended else store.cancel_counting(type(record), record.id, owner)
-    click.echo(f"Cancelled {_jobs(count)}.")
+    with _choosing(**choice) as (connection, records):
+        unfinished = (record for record in records if not record.has_ended)
+        click.echo(f"Cancelled {_apply(Store(connection).cancel_counting, unfinished)}.")
 
 
 @jobs.command()
@@ -125,19 +134,13 @@ def cancel(key: str, ids: tuple[str, ...], everything: bool, data_dir: Path | No
 @_ids_argument
 @_all_option
 @data_dir_option
-def erase(key: str, ids: tuple[str, ...], everything: bool, data_dir: Path | None) -> None:
+def erase(**choice: Any) -> None:
     """Erase jobs or batches of KEY with all their data, stopping them if need be."""
     from services.jobs.erasure import Erasures, RewriteError
-    from services.jobs.store import NotFoundError, Store
+    from services.jobs.store import Store
 
-    _require_one_of(ids, everything)
-    count = 0
-    with open_store(data_dir) as (connection, _):
-        store, owner = Store(connection), _owner(connection, key)
-        for record in _chosen(store, owner, ids):
-            with suppress(NotFoundError):
-                count += store.delete(type(record), record.id, owner)
-        click.echo(f"Erased {_jobs(count)}.")
+    with _choosing(**choice) as (connection, records):
+        click.echo(f"Erased {_apply(Store(connection).delete, records)}.")
         try:
             Erasures(connection).finish()
         except RewriteError as error:

@@ -64,7 +64,7 @@ def test_long_jobs_hold_up_neither_a_small_job_nor_another_key_s_turn(site):
     gave_way = now(greedy, newest)
     if gave_way["status"] == "succeeded":
         assert "search_ended_early" in [
-            warning["code"] for warning in greedy.get(newest["links"]["result"])["warnings"]
+            warning["kind"] for warning in greedy.get(newest["links"]["result"])["warnings"]
         ]
     else:  # On a busy machine, it did not give its answer in time.
         assert (gave_way["status"], gave_way["attempts"]) == ("queued", 0)
