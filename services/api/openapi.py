@@ -39,6 +39,8 @@ JOB_FORM = {
     },
 }
 
+# By name, as resolving the schema again for every error of every route is half the cost of building the app.
+_PROBLEM = "Problem"
 _IDEMPOTENCY_KEY = {
     "in": "header",
     "name": "Idempotency-Key",
@@ -135,7 +137,7 @@ class Routes(Blueprint):  # type: ignore[misc]
             (429,): submits,
         }
         statuses = sorted({*errors, *(status for group, applies in implied.items() if applies for status in group)})
-        contents = {**answers, **{status: {MEDIA_TYPE: ProblemSchema} for status in statuses}}
+        contents = {**answers, **{status: {MEDIA_TYPE: _PROBLEM} for status in statuses}}
         described: dict[str, Any] = {
             "responses": {
                 str(status): {"description": HTTPStatus(status).phrase, **_content(schemas)}
@@ -177,6 +179,7 @@ def create_api(app: Flask) -> Any:
     )
     api = _Api(app)
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    api.spec.components.schema(_PROBLEM, schema=ProblemSchema)
     api.spec.components.schema("Cohort", _cohort_schema())
 
     def describe_cohort(_converter: Any, field: Any, **_: Any) -> dict[str, str]:

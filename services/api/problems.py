@@ -56,6 +56,13 @@ def in_the_form(error: InputError) -> list[Fault]:
     return [Fault("/file", fault.detail) if fault.pointer == "/files" else fault for fault in error.faults]
 
 
+def files_past(setting: str | None, faults: Sequence[Fault]) -> Problem:
+    """Too many students are 422, as they are in JSON. Any other limit that files pass is 413."""
+    if setting and variable(setting) not in faults[0].detail:
+        faults = [Fault(fault.pointer, f"{fault.detail.removesuffix('.')} ({variable(setting)}).") for fault in faults]
+    return invalid(faults, 422 if setting == "max_students" else 413)
+
+
 def unauthorised(detail: str) -> Problem:
     return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="strongmatch"'})
 
@@ -86,7 +93,7 @@ def _problem_of(error: Exception) -> Problem:
         case InvalidRequestError():
             return invalid(error.faults)
         case InputError():
-            return invalid(in_the_form(error), 413 if error.too_large else 422)
+            return files_past(error.limit, in_the_form(error)) if error.too_large else invalid(in_the_form(error))
         case NotFoundError():
             kind = "batch" if request.path.startswith("/v1/batches") else "job"
             return Problem(404, f"There is no such {kind}. It may have been deleted, or have expired.")

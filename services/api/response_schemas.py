@@ -114,7 +114,7 @@ class PreviewSchema(ValidationSchema):
     layout = _map(null=True)
     holds = _many(_map())
     tables = _many(_map())
-    unknown = _many(_map())
+    unknown_names = fields.List(_map(), required=True, data_key="unknown")
     known = _map()
 
 

@@ -11,7 +11,7 @@ from werkzeug.datastructures import FileStorage
 from services import limits, schemas
 from services.api.bodies import parse, refuse_compression
 from services.api.context import owner, service
-from services.api.problems import invalid
+from services.api.problems import files_past, invalid
 from services.schema_fields import faults_of
 from solver_core import Fault
 from solver_core.cohort.faults import sharing_guesses
@@ -83,8 +83,7 @@ def _sources(name: str) -> list[Source]:
     for source in sources:
         is_json = _STARTS_AS_JSON.match(source.data)
         if is_json and (excess := limits.excess_in_text(source.data, service().settings, (root,))):
-            fault = Fault(f"/{name}", f"{source.name}: {excess.fault.detail}")
-            raise invalid([fault], 413 if excess.setting == "max_pairs" else 422)
+            raise files_past(excess.setting, [Fault(f"/{name}", f"{source.name}: {excess.fault.detail}")])
     return sources
 
 

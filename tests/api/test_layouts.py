@@ -55,10 +55,17 @@ def test_refused_files_are_previewed_with_their_unknown_names_which_a_layout_can
     assert lists(api, upload(api, **files, layout=mapped))["bob"] == ["p1", "p2"]
 
 
-def test_files_past_a_limit_or_with_bad_options_are_previewed_too():
+def test_files_with_long_ids_or_bad_options_are_previewed_too():
     shown = preview(Api(max_id_length=2), **FILES, options='{"seed": -1}')
     assert (shown["valid"], len(shown["tables"])) == (False, 2)
     assert {"/cohort/students/0/id", "/options/seed"} <= {fault["pointer"] for fault in shown["errors"]}
+
+
+@pytest.mark.parametrize(("setting", "status"), [("max_students", 422), ("max_pairs", 413)])
+@pytest.mark.parametrize("route", ["jobs", "previews"])
+def test_files_that_are_too_large_are_refused_by_the_setting_s_name(route, setting, status):
+    refusal = upload(Api(**{setting: 1}), route=route, **FILES)
+    assert (refusal.status_code, f"(STRONGMATCH_{setting.upper()})" in refusal.json["detail"]) == (status, True)
 
 
 @pytest.mark.parametrize(("content", "valid"), [(json.dumps(PAPER_COHORT).encode(), True), (b"", False)])
