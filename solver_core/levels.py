@@ -102,7 +102,7 @@ def levels_of(goals: Sequence[str], pairs: Pairs, seats: Seats, closures: Closur
 def owed(pairs: Pairs, closures: Closures) -> Ints:
     """How many more students each lecturer, and each project that must run, needs to reach its minimum."""
     rules = pairs.tables.rules
-    due = np.maximum(pairs.of_nodes(rules.project_minimum, rules.lecturer_minimum) - pairs.pins, 0)
+    due: Ints = np.maximum(pairs.of_nodes(rules.project_minimum, rules.lecturer_minimum) - pairs.pins, 0)
     due[: pairs.projects] *= closures.must_run
     return due
 

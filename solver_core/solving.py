@@ -135,7 +135,7 @@ class _Solve:
         options, clock = self._options, self._clock
         clock.enter("match")
         with clock.within(clock.seconds_left() / 2):
-            chosen = self._engine.best
+            chosen = self._engine.standing.best
         clock.enter("apply")
         not_running = self._pairs.project_rows[chosen.not_running].tolist()
         pairs = Pairs(self._tables, options.unranked, options.seed, not_running=not_running)
@@ -170,9 +170,9 @@ class _Solve:
         engine = self._engine
         if engine.search_was_ended:
             self._warn("search_ended_early", "The search was ended before its time. The allocation is its best so far.")
-        audit = self._verified(engine.best.seats, "none" if self._options.stability == "none" else "weak")
+        audit = self._verified(engine.standing.best.seats, "none" if self._options.stability == "none" else "weak")
         summary = summary_of(audit)
-        summary["goals"] = engine.statuses()
+        summary["goals"] = engine.standing.statuses()
         for status in summary["goals"]:
             if value_of(audit, status["goal"]) != status["value"]:
                 raise VerificationError(f"The matching that was found does not have its value of {status['goal']}.")

@@ -51,13 +51,6 @@ class Bounds:
                 ):
                     yield floor.values[start - first : stop - first]
 
-    def is_met(self, score: Score, place: int) -> bool:
-        return self.of(score, place, place + 1) == (score[place],)
-
-    def first_unmet(self, score: Score) -> int:
-        """The levels before this one are proved."""
-        return next((place for place in range(len(score)) if not self.is_met(score, place)), len(score))
-
 
 def without_capacities(problem: Problem, allowed: Flags) -> Floor:
     """Every student has the option that suits the levels best, as far as the levels are sums over students."""
@@ -74,6 +67,13 @@ def without_capacities(problem: Problem, allowed: Flags) -> Floor:
             options, may_go_without = options[cost == least[pairs.student[options]]], may_go_without & (least == 0)
             values.append(level.constant + int(least.sum()))
     return Floor((), tuple(values))
+
+
+def most_placed_at_a_glance(problem: Problem, allowed: Flags) -> int:
+    """No less than `most_placed`, and it takes no flow."""
+    pairs = problem.pairs
+    with_a_pair = np.count_nonzero(np.bincount(pairs.student[allowed]))
+    return len(pairs.tables.rules.pinned) + min(int(with_a_pair), pairs.most_seats(allowed, pairs.limit))
 
 
 def most_placed(problem: Problem, allowed: Flags) -> int:

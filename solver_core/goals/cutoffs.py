@@ -55,6 +55,12 @@ class Cutoffs:
         self.cutoff[: pairs.projects] = drawn(project[~by_lecturer], key[~by_lecturer])[: pairs.projects]
         self._guards = np.where(by_lecturer, lecturer, project), key
 
+    def admit(self, pair: int) -> None:
+        """Everybody better who wants in must then be satisfied, so there may be no allocation that meets the terms."""
+        pairs = self._problem.pairs
+        nodes = [pairs.project[pair], pairs.lecturer[pair]]
+        self.cutoff[nodes] = np.maximum(self.cutoff[nodes], pairs.rank[pair])
+
     def enforce(self, terms: Terms) -> None:
         """Every allocation that meets the terms is then weakly stable, if the same projects run."""
         pairs = self._problem.pairs

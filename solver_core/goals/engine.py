@@ -4,8 +4,7 @@ Every budget here counts work, not seconds. The clock can cut a search short, bu
 """
 
 from collections.abc import Callable
-from contextlib import suppress
-from itertools import groupby
+from contextlib import closing, suppress
 from math import inf
 
 import numpy as np
@@ -16,27 +15,34 @@ from solver_core.audit.verify import VerificationError
 from solver_core.deletion.heads import WeakHeads
 from solver_core.deletion.log import Log
 from solver_core.exact.searches import LevelSearch
-from solver_core.goals.bounds import Bounds, Floor, most_placed, without_capacities
+from solver_core.goals.bounds import Floor, most_placed, most_placed_at_a_glance, without_capacities
 from solver_core.goals.network import Network
-from solver_core.goals.problem import Allocation, Problem, Score
+from solver_core.goals.problem import Allocation, Problem
+from solver_core.goals.standing import Standing
 from solver_core.goals.starts import Starts
 from solver_core.goals.walk import Walk
 from solver_core.pairs import Pairs
 from solver_core.progress import Clock, OutOfTimeError
-from solver_core.result import GoalStatus
 
 GRACE_SECONDS = 1.0
 """How long past the time limit a first, hurried allocation may take. Better that than none."""
 
 _MOST_PAIRS_FOR_A_BOUND = 300_000
 _MOST_PAIRS_FOR_OPTIONAL_SEARCH = 100_000
-_DEFAULT_STEPS, _DEFAULT_PATIENCE, _DEFAULT_WORK = 60, 8, 700_000
+
+_FEWEST_STEPS, _MOST_STEPS, _STEPS_FOR_ALL_TIED = 8, 64, 160
+_DEFAULT_WORK = 250_000
+_PATIENCE = 3
+_QUICK_GOALS = ("total_choice", "greedy", "generous", "balance")
+"""Any flow improves these, so by default their walk ends after `_PATIENCE` steps in vain. The others need luck."""
 _DEFAULT_RESTARTS, _RESTART_WORK = 8, 500_000
-_PAIRS_A_STEP = 12
-"""A search first walks a step for every so many pairs: the larger the cohort, the less CP-SAT is likely to help."""
-_FIRST_EFFORT, _LEAST_EFFORT = 3.0, 0.1
-_CYCLE, _POLISHING = 40, 4
 _LONG_TIE = 2.5
+
+_SWEEP = 40
+_PAIRS_A_SWEEP = 500
+"""A search first makes a sweep for every so many pairs: the larger the cohort, the less CP-SAT is likely to help."""
+_FIRST_EFFORT = 3.0
+_MOST_LEFT_UNPROVED = 3
 
 
 class NoAllocationError(Exception):
@@ -44,32 +50,25 @@ class NoAllocationError(Exception):
 
 
 class Engine:
-    """After `run`, `best` is sound, and `statuses` says what is proved about it."""
+    """After `run`, `standing` has a sound allocation, and none places more students than `upper_bound`."""
 
     def __init__(self, problem: Problem, clock: Clock, apart: Apart, seed: int) -> None:
         self._problem, self._clock, self._apart = problem, clock, apart
         self._levels = problem.levels
         self._placed = next(place for place, level in enumerate(self._levels) if level.goal == "placed")
+        self._counts_complaints = not problem.stable and any(level.complaints for level in self._levels)
         self._rng = np.random.default_rng(seed)
-        self._bounds = Bounds(self._levels)
         self._network = Network(problem, apart)
-        self._best: Allocation | None = None
-        self._stable_start: Allocation | None = None
-        self._is_relaxed = False
-        self.search_was_ended = False
         with clock.until(clock.deadline + GRACE_SECONDS):
             self._allowed = self._pruned()
         self._starts = Starts(problem, self._allowed, self._network, clock, self._rng)
         self._walk = Walk(problem, self._allowed, self._network, self._rng)
-        self._bounds.add(without_capacities(problem, self._allowed))
-        self.upper_bound = most_placed(problem, self._allowed)
-        """No sound allocation places more students."""
-        self._bounds.add_always(self._placed, -self.upper_bound)
-
-    @property
-    def best(self) -> Allocation:
-        assert self._best is not None
-        return self._best
+        self._is_relaxed = False
+        self.search_was_ended = False
+        self.standing = Standing(problem)
+        self.standing.bounds.add(without_capacities(problem, self._allowed))
+        self.upper_bound = problem.pairs.students
+        self._bound_placed(most_placed_at_a_glance(problem, self._allowed))
 
     def run(self, search_seconds: float) -> None:
         """Raises OutOfTimeError or NoAllocationError only if there is no allocation to give."""
@@ -79,24 +78,13 @@ class Engine:
             if self._placed == 0:
                 self._search(self._is_two_thirds, exact=True)
         if search_seconds:
+            is_small = bool(self._allowed.sum() <= _MOST_PAIRS_FOR_OPTIONAL_SEARCH)
             with self._clock.optional_search(search_seconds):
                 try:
-                    self._search(self._is_proved, exact=self._allowed.sum() <= _MOST_PAIRS_FOR_OPTIONAL_SEARCH)
+                    self._search(self.standing.is_proved, exact=is_small)
                 except ChildDiedError:
                     self._clock.search_ended = True
-            self.search_was_ended = self._clock.search_ended and not self._is_proved()
-
-    def statuses(self) -> list[GoalStatus]:
-        score, statuses, proved = self.best.score, [], self._first_unmet()
-        for goal, together in groupby(range(len(score)), lambda place: self._levels[place].goal):
-            places = list(together)
-            start, stop = places[0], places[-1] + 1
-            is_met = all(self._bounds.is_met(score, place) for place in places)
-            bound = score[start:stop] if is_met else self._bounds.of(score, start, stop)
-            value, sign = score[start:stop], self._levels[start].sign
-            shown = None if bound is None else _shown(goal, bound, sign)
-            statuses.append(GoalStatus(goal=goal, value=_shown(goal, value, sign), bound=shown, proved=stop <= proved))
-        return statuses
+            self.search_was_ended = self._clock.search_ended and not self.standing.is_proved()
 
     def _pruned(self) -> Flags:
         """The pairs that a sound allocation might hold. The deletion rules count on fixed seats."""
@@ -107,74 +95,72 @@ class Engine:
         heads.settle()
         return heads.live()
 
-    def _first_unmet(self) -> int:
-        return self._bounds.first_unmet(self.best.score)
-
-    def _is_proved(self) -> bool:
-        return self._best is not None and self._first_unmet() == len(self._levels)
+    def _bound_placed(self, most: int) -> None:
+        self.upper_bound = min(self.upper_bound, most)
+        self.standing.bounds.add_always(self._placed, -most)
 
     def _is_two_thirds(self) -> bool:
-        return -3 * self.best.score[0] >= 2 * self.upper_bound
-
-    def _consider(self, allocation: Allocation | None) -> None:
-        if allocation and allocation.is_sound and (self._best is None or allocation.score < self._best.score):
-            self._best = allocation
+        return -3 * self.standing.best.score[0] >= 2 * self.upper_bound
 
     def _start(self) -> None:
         """A flow is the whole answer without stability, and usually where lecturers rank nobody."""
-        problem, pairs, clock = self._problem, self._problem.pairs, self._clock
-        is_ranked = starts_of_runs(pairs.lecturer, pairs.rank).sum() > starts_of_runs(pairs.lecturer).sum()
-        if not problem.stable or not is_ranked:
+        problem, pairs, clock, standing = self._problem, self._problem.pairs, self._clock, self.standing
+        if not problem.stable or not self._is_ranked():
             with suppress(OutOfTimeError), clock.within(clock.seconds_left() / 2):
                 self._relax(always=not problem.stable)
-        if self._best is not None and (problem.stable or not any(level.complaints for level in self._levels)):
-            return
-        if not self._is_proved():
-            with suppress(OutOfTimeError), clock.until(clock.deadline + GRACE_SECONDS * (self._best is None)):
-                self._stable_start = self._restart(pairs.limit if problem.stable else pairs.capacity, GRACE_SECONDS)
-        if self._best is None:
+        if not standing.found or (self._counts_complaints and not standing.is_proved()):
+            with suppress(OutOfTimeError), clock.until(clock.deadline + GRACE_SECONDS * (not standing.found)):
+                stable = self._restart(pairs.limit if problem.stable else pairs.capacity, GRACE_SECONDS)
+                if self._counts_complaints:
+                    # Complaints fall fastest from an allocation that has none.
+                    standing.consider(self._walk.proposal(stable, len(self._levels), bold=False))
+        if not standing.found:
             self._search_exactly(0, inf)
+
+    def _is_ranked(self) -> bool:
+        pairs = self._problem.pairs
+        return bool(starts_of_runs(pairs.lecturer, pairs.rank).sum() > starts_of_runs(pairs.lecturer).sum())
 
     def _relax(self, *, always: bool = False) -> None:
         """The best allocation without stability or closures bounds every goal but complaints, and may be sound."""
-        problem = self._problem
         if self._is_relaxed or not (always or self._allowed.sum() <= _MOST_PAIRS_FOR_A_BOUND):
             return
         relaxed, self._is_relaxed = self._starts.ignoring_stability(), True
         values = (0 if level.complaints else value for level, value in zip(self._levels, relaxed.score, strict=True))
-        self._bounds.add(Floor((), tuple(values)))
-        if not problem.stable:
-            relaxed = self._starts.closed_down(relaxed, self._starts.ignoring_stability, self._nothing_barred())
-        self._consider(relaxed)
-
-    def _nothing_barred(self) -> Flags:
-        return np.zeros(self._problem.pairs.projects, dtype=bool)
+        self.standing.bounds.add(Floor((), tuple(values)))
+        self.standing.consider(relaxed if self._problem.stable else self._starts.closed_without_stability(relaxed))
 
     def _restart(self, capacity: Ints, hurry_at: float = 0.0) -> Allocation:
-        """Half of the projects that do not run in the best allocation get another chance."""
-        barred = self._nothing_barred()
-        if self._best is not None and self._problem.closures.exist and self._problem.stable:
-            barred = self._best.not_running & (self._rng.random(len(barred)) > self._rng.random() / 2)
-
-        def again(barred: Flags) -> Allocation:
-            return self._starts.stable(capacity, barred, hurry_at)
-
-        allocation = self._starts.closed_down(again(barred), again, barred)
-        self._consider(allocation)
+        """Most of the projects that do not run in the best allocation stay closed."""
+        barred = np.zeros(self._problem.pairs.projects, dtype=bool)
+        if (best := self.standing.found) and self._problem.closures.exist and self._problem.stable:
+            barred = best.not_running & (self._rng.random(len(barred)) > self._rng.random() / 2)
+        allocation = self._starts.stable(capacity, barred, hurry_at)
+        self.standing.consider(allocation)
         return allocation
 
     def _improve(self) -> None:
-        """The work that is done by default. Complaints fall fastest from a stable allocation, where there are none."""
-        problem, pairs = self._problem, self._problem.pairs
-        if self._stable_start and not problem.stable:
-            self._consider(self._walk.proposal(self._stable_start, len(self._levels), bold=False))
-        if problem.stable and pairs.extra_seats and not self._is_proved():
+        """The work that is done by default."""
+        problem, pairs, standing = self._problem, self._problem.pairs, self.standing
+        if -standing.best.score[self._placed] < self.upper_bound:
+            self._clock.tick()
+            self._bound_placed(most_placed(problem, self._allowed))
+        if problem.stable and pairs.extra_seats and not standing.is_proved():
             self._restart(pairs.capacity)
         if problem.stable and (problem.closures.exist or self._has_long_ties()):
             for _ in range(min(_DEFAULT_RESTARTS, _RESTART_WORK // max(1, self._starts.steps) - 1)):
-                if self._first_unmet() <= self._placed or (problem.closures.exist and not self._is_proved()):
+                if standing.next_unmet() <= self._placed:
                     self._restart(pairs.limit)
-        self._wander(self.best, _DEFAULT_STEPS, patience=_DEFAULT_PATIENCE, work=_DEFAULT_WORK)
+        steps = _FEWEST_STEPS + int(_STEPS_FOR_ALL_TIED * self._share_tied())
+        self._sweep(standing.best, min(steps, _MOST_STEPS), _DEFAULT_WORK)
+
+    def _share_tied(self) -> float:
+        """A stable walk lives on lecturers' ties and extra seats. Without either it has little to find."""
+        problem, pairs, some = self._problem, self._problem.pairs, np.flatnonzero(self._allowed)
+        if pairs.extra_seats or not problem.stable:
+            return 1.0
+        students = starts_of_runs(pairs.lecturer[some], pairs.student[some]).sum()
+        return float(1 - starts_of_runs(pairs.lecturer[some], pairs.rank[some]).sum() / max(1, students))
 
     def _has_long_ties(self) -> bool:
         """A new order changes the outcome far more where students have much to choose from."""
@@ -182,71 +168,70 @@ class Engine:
         listed = pairs.listed[self._allowed[pairs.listed]]
         return bool(len(listed) > _LONG_TIE * starts_of_runs(pairs.student[listed], pairs.choice[listed]).sum())
 
-    def _wander(self, walker: Allocation, steps: int, *, patience: float = inf, work: float = inf) -> Allocation:
-        """Most steps look no further than a level that is not proved, so that the walker drifts among equals.
+    def _sweep(self, walker: Allocation, steps: int, work: float = inf) -> Allocation:
+        """Walk for the first level that is not proved, less far for the next, and then for all the levels together.
 
-        It ends after `patience` steps that bring nothing, or after `work` arcs.
+        Returns where the first walk ended, which is as good as the best on its level, and has drifted away from it.
         """
-        problem, everything, idle = self._problem, len(self._levels), 0
-        work += self._network.work
-        is_bold = not problem.stable and (problem.closures.exist or any(level.complaints for level in self._levels))
+        standing, everything = self.standing, len(self._levels)
+        if self._placed or standing.is_met(0):
+            self._relax()
+        first = standing.next_unmet()
+        if standing.best.score[: first + 1] < walker.score[: first + 1]:
+            walker = standing.best
+        if first < everything - 1 and (work >= self._problem.pairs.count or self._levels[first].complaints):
+            walker = self._wander(walker, first, steps, work)
+            if standing.next_unmet() > first:
+                return self._sweep(walker, steps, work)
+            standing.consider(self._walk.step(walker, everything, bold=False))
+            if (second := standing.next_unmet(first + 1)) < everything - 1:
+                self._wander(standing.best, second, steps // 2, work / 2)
+            steps, work = steps // 4, work / 4
+        last = self._wander(standing.best, everything - 1, steps, work)
+        return walker if first < everything - 1 else last
+
+    def _wander(self, walker: Allocation, place: int, steps: int, work: float) -> Allocation:
+        """Steps that look no further than one level. With a limit on `work`, in arcs, they also end when in vain."""
+        problem, standing = self._problem, self.standing
+        enough, idle = self._network.work + work, 0
+        needs_luck = self._levels[place].goal not in _QUICK_GOALS or (problem.closures.exist and not problem.stable)
+        patience = inf if needs_luck or work == inf else _PATIENCE
         for step in range(steps):
-            if self._first_unmet() != 0 or self._placed != 0:
-                self._relax()
-            if self._is_proved() or idle >= patience or self._network.work > work:
+            if standing.next_unmet() > place or self._network.work > enough or idle >= patience:
                 break
             self._clock.tick()
-            unmet = [place + 1 for place in range(everything) if not self._bounds.is_met(self.best.score, place)]
-            depth = unmet[0] if len(unmet) == 1 or step % _CYCLE < _CYCLE // 2 else unmet[1]
-            if step % _CYCLE < _POLISHING or (problem.stable and patience < inf and depth == unmet[0] == 1):
-                depth = everything
-            before = self.best
-            walker = self._walk.step(
-                walker,
-                depth,
-                bold=is_bold
-                and step % 4 > 0
-                and (depth < everything or problem.closures.exist or unmet[0] == everything),
-            )
-            self._consider(walker)
-            if self.best is not before and depth < everything:
-                self._consider(self._walk.step(walker, everything, bold=False))
-            idle = 0 if self.best is not before else idle + 1
+            before = standing.best.score[: place + 1]
+            walker = self._walk.step(walker, place + 1, bold=step % 3 > 0 and (work == inf or not self._problem.stable))
+            standing.consider(walker)
+            idle = 0 if walker.score[: place + 1] < before else idle + 1
         return walker
 
     def _search(self, is_done: Callable[[], bool], *, exact: bool) -> None:
-        """Walks find good allocations, and CP-SAT proves them best. They take turns, each longer than the last."""
-        problem, scale = self._problem, 1
+        """Walks find good allocations, and CP-SAT proves them best. They take turns, each twice as long as the last."""
+        problem, standing, walker, scale = self._problem, self.standing, self.standing.best, 1
         while not is_done():
             self._clock.tick()
             self._relax()
-            unmet = [place for place in range(len(self._levels)) if not self._bounds.is_met(self.best.score, place)]
-            counts_complaints = any(self._levels[place].complaints for place in unmet[:1])
-            steps = scale * (problem.pairs.count // _PAIRS_A_STEP + 1) * (1 + 3 * counts_complaints)
-            if problem.stable or counts_complaints or scale > 1 or not exact:
-                self._explore(steps, is_done)
-            effort = scale * _FIRST_EFFORT / (1 + 7 * counts_complaints)
+            first = min(standing.next_unmet(), len(self._levels) - 1)
+            is_for_walks = bool(self._levels[first].complaints) and problem.pairs.count > _PAIRS_A_SWEEP
+            sweeps = scale * problem.pairs.count // _PAIRS_A_SWEEP * (1 + 3 * is_for_walks)
+            for _ in range(sweeps if problem.stable or is_for_walks or scale > 1 or not exact else 0):
+                if not is_done():
+                    if problem.stable and problem.closures.exist:
+                        self._restart(problem.pairs.limit)
+                    walker = self._sweep(walker, _SWEEP)
+            effort, unproved = scale * _FIRST_EFFORT / (1 + 7 * is_for_walks), 0
             for place in range(len(self._levels) if exact else 0):
-                if not (is_done() or self._bounds.is_met(self.best.score, place)) and effort > _LEAST_EFFORT * scale:
-                    self._search_exactly(place, effort)
-                    self._wander(self.best, _POLISHING)
-                    effort /= 1 if self._bounds.is_met(self.best.score, place) else 3
+                if not (is_done() or standing.is_met(place)) and unproved < _MOST_LEFT_UNPROVED:
+                    self._search_exactly(place, effort / 3**unproved)
+                    unproved += not standing.is_met(place)
+                    self._wander(standing.best, len(self._levels) - 1, _PATIENCE, inf)
             scale *= 2
 
-    def _explore(self, steps: int, is_done: Callable[[], bool]) -> None:
-        walker = self.best
-        for _ in range(-(-steps // _CYCLE)):
-            if not is_done():
-                if self._problem.stable and self._problem.closures.exist:
-                    walker = min(
-                        walker, self._restart(self._problem.pairs.limit), key=lambda one: (not one.is_sound, one.score)
-                    )
-                walker = self._wander(walker, _CYCLE)
-
     def _search_exactly(self, place: int, effort: float) -> None:
-        problem, level, best = self._problem, self._levels[place], self._best
+        """If there is no allocation yet, the first that it finds will do."""
+        problem, level, best = self._problem, self._levels[place], self.standing.found
         given = best.score[:place] if best else ()
-        known = best and self._bounds.of(best.score, place, place + 1)
         search = LevelSearch(
             problem.pairs,
             self._allowed,
@@ -254,29 +239,24 @@ class Engine:
             stable=problem.stable,
             earlier=list(zip(self._levels, given, strict=False)),
             level=level,
-            least=known[0] if known else None,
+            least=self.standing.bound(place),
             start=best.seats if best else None,
         )
-        bound, findings = None, self._apart.run(search)
+        bound = None
         try:
-            for finding in findings:
-                if finding.is_impossible:
-                    raise (
-                        VerificationError("The search denies an allocation that is sound.")
-                        if best
-                        else NoAllocationError
-                    )
-                if finding.seats is not None:
-                    self._consider(Allocation(problem, finding.seats))
-                    if not best:
+            with closing(self._apart.run(search)) as findings:
+                for finding in findings:
+                    if finding.is_impossible:
+                        raise VerificationError("The search denies a sound allocation.") if best else NoAllocationError
+                    if finding.seats is None:
+                        bound = finding.bound
+                    elif self.standing.consider(Allocation(problem, finding.seats)) and not best:
                         return
-                bound = bound if finding.bound is None else finding.bound + level.constant
         finally:
-            findings.close()
-            if bound is not None:
-                self._bounds.add(Floor(given, (bound,)))
-                if place == self._placed == 0:
-                    self.upper_bound = min(self.upper_bound, -bound)
+            if bound is not None and place == self._placed == 0:
+                self._bound_placed(-bound - level.constant)
+            elif bound is not None:
+                self.standing.bounds.add(Floor(given, (bound + level.constant,)))
 
 
 def most_without_stability(pairs: Pairs, clock: Clock, apart: Apart, seed: int) -> int:
@@ -286,10 +266,4 @@ def most_without_stability(pairs: Pairs, clock: Clock, apart: Apart, seed: int) 
     if not problem.closures.exist:
         return most_placed(problem, problem.open)
     starts = Starts(problem, problem.open, Network(problem, apart), clock, np.random.default_rng(seed))
-    nothing = np.zeros(pairs.projects, dtype=bool)
-    return -starts.closed_down(starts.ignoring_stability(), starts.ignoring_stability, nothing).score[0]
-
-
-def _shown(goal: str, values: Score, sign: int) -> int | list[int]:
-    numbers = [sign * value for value in values]
-    return numbers if goal == "greedy" else numbers[::-1] if goal == "generous" else numbers[0]
+    return -starts.closed_without_stability(starts.ignoring_stability()).score[0]

@@ -63,7 +63,7 @@ class Network:
             np.concatenate(part).astype(np.int64) for part in zip(*arcs, strict=True)
         )
         self.work = 0
-        """The arcs of every flow so far."""
+        """The arcs of every flow so far, and an allowance for choosing them from all the pairs."""
 
     def free_terms(self, usable: Flags) -> Terms:
         pairs = self._problem.pairs
@@ -102,7 +102,7 @@ class Network:
             for level in levels
         ]
         costs.append(self._cost(terms.prices.get(None), some, optional))
-        self.work += len(tail)
+        self.work += len(tail) + pairs.count // 4
         flow = Flow(number[tail], number[head], capacity, supply[in_use], costs).solved(self._apart)
         if flow is None:
             return None

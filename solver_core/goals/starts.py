@@ -1,7 +1,7 @@
 """Allocations made from nothing, for a walk to start from."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
@@ -35,7 +35,17 @@ class Starts:
         assert seats is not None
         return Allocation(problem, seats)
 
-    def stable(self, capacity: Ints, barred: Flags | None = None, hurry_at: float = 0.0) -> Allocation:
+    def closed_without_stability(self, allocation: Allocation) -> Allocation:
+        return self._closed_down(
+            allocation, self.ignoring_stability, np.zeros(self._problem.pairs.projects, dtype=bool)
+        )
+
+    def stable(self, capacity: Ints, barred: Flags, hurry_at: float) -> Allocation:
+        """Weakly stable, with `capacity` seats at each node. The `barred` projects are closed from the outset."""
+        again = partial(self._shifted, capacity, hurry_at)
+        return self._closed_down(again(barred), again, barred)
+
+    def _shifted(self, capacity: Ints, hurry_at: float, barred: Flags) -> Allocation:
         """Weakly stable, but for closures. The first is in the lottery's order. Each later one draws a new order, in
         which those whom the last left out go first.
         """
@@ -43,8 +53,9 @@ class Starts:
         order = np.arange(pairs.students)
         if self._left_out is not None:
             order = np.argsort(self._rng.random(pairs.students) - self._left_out)
-        allowed = self._allowed if barred is None else self._allowed & ~barred[pairs.project]
-        allowed = allowed & (capacity[pairs.project] > 0) & (capacity[pairs.lecturer] > 0)
+        allowed = (
+            self._allowed & ~barred[pairs.project] & (capacity[pairs.project] > 0) & (capacity[pairs.lecturer] > 0)
+        )
         lists = self._lists if np.array_equal(allowed, self._allowed) else pairs.options(allowed)
         shifting = Shifting(pairs, allowed, lists, capacity, self._favoured, self._clock)
         seats = promote(pairs, allowed, np.array(shifting.run(order.tolist(), hurry_at), dtype=np.int64), capacity)
@@ -60,7 +71,7 @@ class Starts:
         counts_changes = any(level.goal == "changes" for level in self._problem.levels)
         return held_before(self._problem.pairs) if counts_changes else np.zeros(len(self._allowed), dtype=bool)
 
-    def closed_down(self, allocation: Allocation, again: Callable[[Flags], Allocation], barred: Flags) -> Allocation:
+    def _closed_down(self, allocation: Allocation, again: Callable[[Flags], Allocation], barred: Flags) -> Allocation:
         """Bar the emptiest projects and allocate `again`, until the rules of closure hold.
 
         A lecturer may end up with fewer projects than they could run, and then the barred ones are no longer excused.

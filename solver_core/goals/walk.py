@@ -12,7 +12,7 @@ from solver_core.goals.network import Network, Prices, Terms
 from solver_core.goals.problem import Allocation, Problem
 from solver_core.pairs import NONE
 
-_LOOSENESS, _SPARE = 0.7, 0.45
+_LOOSENESS, _SPARE = 0.6, 0.4
 _PROTECTED, _SACRIFICED = 0.2, 0.03
 """In a bold step, the shares of complainers who are to be satisfied, and of the others who may be let down."""
 _MOST_PARTS = 24
@@ -33,6 +33,8 @@ class Walk:
         if problem.stable:
             everybody = np.ones(pairs.students, dtype=bool)
             cutoffs = Cutoffs(problem, allocation, everybody, rng, looseness=_LOOSENESS, spare=_SPARE)
+            if bold:
+                self._let_in(allocation, cutoffs)
             cutoffs.enforce(terms)
             terms.prices |= {stability: cutoffs.prices(stability) for stability in counted if stability == "strong"}
         else:
@@ -60,6 +62,14 @@ class Walk:
             if is_no_worse(partly := Allocation(self._problem, seats)):
                 allocation = partly
         return allocation
+
+    def _let_in(self, allocation: Allocation, cutoffs: Cutoffs) -> None:
+        """Lift the cutoffs that keep one student from one wish, for preference a student who has no project."""
+        wishes = allocation.wishes(with_ties=False)
+        wishes = wishes[self._allowed[wishes]]
+        unplaced = wishes[allocation.seats[self._problem.pairs.student[wishes]] == NONE]
+        if len(wishes):
+            cutoffs.admit(int(self._rng.choice(unplaced if len(unplaced) else wishes)))
 
     def _prices(self, allocation: Allocation, stability: str, *, bold: bool) -> Prices:
         protected = ~allocation.complainers(stability)
