@@ -152,7 +152,7 @@ class Engine:
                 if standing.next_unmet() <= self._placed:
                     self._restart(pairs.limit)
         steps = _FEWEST_STEPS + int(_STEPS_FOR_ALL_TIED * self._share_tied())
-        self._sweep(standing.best, min(steps, _MOST_STEPS), _DEFAULT_WORK)
+        self._sweep(standing.best, min(steps, _MOST_STEPS, _PATIENCE + pairs.count // 3), _DEFAULT_WORK)
 
     def _share_tied(self) -> float:
         """A stable walk lives on lecturers' ties and extra seats. Without either it has little to find."""

@@ -59,7 +59,7 @@ def agree(seed):
     ]
 
 
-if __name__ == "__main__":
+def run(agree):
     first, count = map(int, sys.argv[1:])
     kinds, disagreements = Counter(), 0
     for seed in range(first, first + count):
@@ -74,3 +74,7 @@ if __name__ == "__main__":
         sep="\n",
     )
     sys.exit(bool(disagreements))
+
+
+if __name__ == "__main__":
+    run(agree)

@@ -119,3 +119,50 @@ def cohort_of_formula(variables, clauses):
             second += occurrences[variable, truth] + padding
         lecturers.append({"id": f"v{variable}", "capacity": 2 * capacity, "preferences": [top, second]})
     return {"students": students, "projects": projects, "lecturers": lecturers}
+
+
+def ruled_cohort(seed, most_students=6):
+    """A small cohort with some of every kind of rule, none of which contradict each other."""
+    document, rng = small_cohort(seed, most_students), random.Random(f"rules {seed}")
+    students, projects, lecturers = (document[table] for table in ("students", "projects", "lecturers"))
+    by_id = {row["id"]: row for row in projects + lecturers}
+
+    def some(rows, share):
+        share *= rng.choice([0, 1, 1, 2])
+        return [row for row in rows if rng.random() < share]
+
+    for row in some(students, 0.15):
+        row["vetoes"] = [rng.choice(projects)["id"]]
+    for row in some(lecturers, 0.2):
+        row["vetoes"] = [rng.choice(students)["id"]]
+    for row in some(students, 0.4):
+        row["tags"] = rng.sample(["MSc", "BSc"], rng.randint(1, 2))
+    for row in some(projects, 0.2):
+        row["open_to"] = [rng.choice(["MSc", "BSc"])]
+    for row in some(projects, 0.4):
+        row["minimum"] = rng.randint(row["capacity"] // 2, row["capacity"])
+    for row in some(projects, 0.1):
+        row["must_run"] = True
+    for row in some(lecturers, 0.3):
+        row["minimum"] = rng.randint(0, row["capacity"])
+    for row in some(lecturers, 0.3):
+        row["target"] = rng.randint(0, row["capacity"] + 1)
+    for row in some(lecturers, 0.4):
+        row["max_projects"] = rng.choice([0, 1, 1, 1, 1, 2, 2])
+    pins = []
+    for row in some(students, 0.15):
+        project = rng.choice(projects)
+        lecturer = by_id[project["lecturer"]]
+        theirs = [pin for pin in pins if by_id[pin]["lecturer"] == lecturer["id"]]
+        fits = pins.count(project["id"]) < project["capacity"] and len(theirs) < lecturer["capacity"]
+        is_vetoed = project["id"] in row.get("vetoes", []) or row["id"] in lecturer.get("vetoes", [])
+        if fits and not is_vetoed and len({*theirs, project["id"]}) <= lecturer.get("max_projects", 99):
+            pins.append(row.setdefault("pinned", project["id"]))
+    if rng.random() < 0.4:
+        earlier = [*(project["id"] for project in projects), None, "withdrawn"]
+        document["previous"] = {student: rng.choice(earlier) for student in [*(s["id"] for s in students), "left"]}
+    return document
+
+
+def department(name):
+    return json.loads((SHARED / "cases" / "departments" / f"{name}.json").read_text())

@@ -1,0 +1,57 @@
+"""The best allocation so far, and how far it is proved."""
+
+from itertools import groupby
+
+from solver_core.goals.bounds import Bounds
+from solver_core.goals.problem import Allocation, Problem, Score
+from solver_core.result import GoalStatus
+
+
+class Standing:
+    def __init__(self, problem: Problem) -> None:
+        self._levels = problem.levels
+        self.bounds = Bounds(problem.levels)
+        self.found: Allocation | None = None
+
+    @property
+    def best(self) -> Allocation:
+        assert self.found is not None
+        return self.found
+
+    def consider(self, allocation: Allocation | None) -> bool:
+        """Keep it if it is sound and better. Of two that are as good, the first stays."""
+        if allocation and allocation.is_sound and (self.found is None or allocation.score < self.found.score):
+            self.found = allocation
+            return True
+        return False
+
+    def bound(self, place: int) -> int | None:
+        known = self.found and self.bounds.of(self.found.score, place, place + 1)
+        return known[0] if known else None
+
+    def is_met(self, place: int) -> bool:
+        """No allocation that is as good on the earlier levels is better on this one."""
+        return self.bound(place) == self.best.score[place]
+
+    def next_unmet(self, start: int = 0) -> int:
+        """The first level from `start` on that might be bettered, or the number of levels."""
+        return next((place for place in range(start, len(self._levels)) if not self.is_met(place)), len(self._levels))
+
+    def is_proved(self) -> bool:
+        return self.found is not None and self.next_unmet() == len(self._levels)
+
+    def statuses(self) -> list[GoalStatus]:
+        score, statuses, proved = self.best.score, [], self.next_unmet()
+        for goal, together in groupby(range(len(score)), lambda place: self._levels[place].goal):
+            places = list(together)
+            start, stop = places[0], places[-1] + 1
+            value, sign = score[start:stop], self._levels[start].sign
+            bound = value if all(map(self.is_met, places)) else self.bounds.of(score, start, stop)
+            shown = None if bound is None else _shown(goal, bound, sign)
+            statuses.append(GoalStatus(goal=goal, value=_shown(goal, value, sign), bound=shown, proved=stop <= proved))
+        return statuses
+
+
+def _shown(goal: str, values: Score, sign: int) -> int | list[int]:
+    numbers = [sign * value for value in values]
+    return numbers if goal == "greedy" else numbers[::-1] if goal == "generous" else numbers[0]
