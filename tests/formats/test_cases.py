@@ -84,6 +84,16 @@ def test_with_nonsense_headings_and_file_names_and_a_flag_for_each_column(name):
     assert again.document == reading.document
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_confirming_any_one_guess_changes_nothing_else(name):
+    reading = case(name)
+    for table in reading.preview["tables"]:
+        for one in table["columns"]:
+            flag = f"{table['name']}:{one['column']}={one['means']}" + (f" of {one['of']}" if one["of"] else "")
+            again = read_cohort(files(name), layout=corrected(columns=[flag]), **arguments(name))
+            assert again.document == reading.document, flag
+
+
 def test_the_zeros_of_an_eligibility_sheet_are_vetoes():
     vetoes = [student.get("vetoes") for student in case("eligibility-sheet").document["students"]]
     assert vetoes == [["Moss mapping"], None, ["Owl calls"]]

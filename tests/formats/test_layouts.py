@@ -49,6 +49,11 @@ def test_confirming_one_guess_keeps_the_others():
     assert lists(reading) == {"s1": "P1 P3", "s2": "P2 P1"}
 
 
+def test_one_column_of_a_matrix_with_no_header_lends_its_meaning_to_the_rest():
+    reading = read_with("Ida,1,3,2\nJon,3,2,1\n", columns=["students:B=score of P1"])
+    assert lists(reading) == {"Ida": "P2 P3 P1", "Jon": "P1 P2 P3"}
+
+
 @pytest.mark.parametrize(
     ("students", "columns", "wanted"),
     [

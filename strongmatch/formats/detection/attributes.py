@@ -162,9 +162,11 @@ def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
     own_ids = next((column.cells for column in table.naming(table.rows_are)), ())
     for column in guess.free():
         kind, values = guess.hints[column].kind, {number(cell) for cell in column.sample}
-        is_an_index = not column.position and not column.heading
+        is_an_index = table.header and not column.position and not column.heading
         if is_an_index or (column.position >= table.headed_width and not table.grid.sheet):
             continue
+        if not table.header:
+            doubt([column], "unread_column", "A column of a table with no header was not read. Say what it is.")
         if kind == "co_lecturer":
             doubt(
                 [column], "unread_lecturers", "A second supervisor was not read: their load and ranking do not count."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import count, takewhile
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
-from strongmatch.formats.detection.headings import hint, is_a_reserve, mentions_a_choice
+from strongmatch.formats.detection.headings import Hint, hint, is_a_reserve, mentions_a_choice
 from strongmatch.formats.tables.lists import CellReader, UnreadableCell
 from strongmatch.formats.tables.meanings import LISTS
 from strongmatch.formats.tables.registers import Register
@@ -28,10 +28,10 @@ def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None
     table, fits = guess.table, fitting(register)
     if table.having("list", "ticks"):
         return
-    given = {column.place for column in table.having("choice")}
+    taken = {column.place for column in table.having("choice") if hint(column.heading) != Hint("place", column.place)}
     places = _numbered(guess, "place", fits) or _numbered(guess, "numbered", fits)
     for column in places:
-        if guess.hints[column].order not in given:
+        if guess.hints[column].order not in taken:
             column.means, column.place = "choice", guess.hints[column].order
     _add_unnumbered(guess, fits)
     if not table.having("choice"):
@@ -67,7 +67,9 @@ def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
     if not numbered:
         columns = list(filter(fits, columns))
         _number(columns if len(columns) > 1 else [])
-    elif again := [one for one in columns if re.sub(r"\.1$|2$", "", numbered[0].heading) == one.heading and fits(one)]:
+    elif not numbered[0].given and (
+        again := [one for one in columns if re.sub(r"\.1$|2$", "", numbered[0].heading) == one.heading and fits(one)]
+    ):
         for column in numbered if numbered[0].place == 1 else ():
             column.place += not column.given
         _number(again[:1])
@@ -124,14 +126,16 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
             return all(map(register.exactly, column.sample)) and len(set(column.sample)) > (len(guess.table) > 1)
         return fits(column) and not _NO_CHOICE.search(column.heading)
 
-    candidates = sorted(guess.free("", "project", "project_id", "project_name", "choice"), key=lambda one: one.position)
+    given = guess.table.having("choice")
+    candidates = guess.free("", "project", "project_id", "project_name", "choice", *["list"] * bool(given))
+    candidates.sort(key=lambda column: column.position)
     columns = list(filter(is_a_choice, candidates))
     alike: dict[str, list[Column]] = {}
-    for column in columns:
+    for column in (*given, *columns):
         alike.setdefault(re.sub(r"\d+", "", column.heading), []).append(column)
     series = max(alike.values(), key=len, default=[])
     columns = [column for column in columns if not column.holds_numbers] or (series if series[1:] else columns)
-    given = guess.table.having("choice")
+    columns = [column for column in columns if not column.given]
     if columns and not guess.table.header:
         columns = [column for column in guess.free() if column.position >= columns[0].position]
     if len(columns) == 1 and not given and not mostly(map(bool, map(register.find, columns[0].sample))):

@@ -101,7 +101,9 @@ class Guess:
             seen.add(heading.casefold())
             is_across = column.means in IN_A_MATRIX and column.of
             kind = "matrix" if is_across else _HINT_OF_MEANING.get(column.means, column.means)
-            self.hints[column] = Hint(kind, column.place or -1) if column.given else hint(heading)
+            own = hint(heading)
+            is_said = column.given and (column.means, own.kind) != ("ignored", "started")
+            self.hints[column] = Hint(kind, column.place or -1) if is_said else own
 
     def has(self, *kinds: str) -> list[Column]:
         """The columns with these hints that hold anything, in the order of `kinds`, the clearest heading first."""

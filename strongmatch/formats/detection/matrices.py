@@ -52,6 +52,7 @@ def grids_of(guess: Guess, register: Register) -> list[Across]:
             if is_plain and not column.means and not register.exactly(text):
                 continue
             for identity, question in _readings(text, register):
+                question = next(_readings(column.heading, register), ("", ""))[1] if column.of else question
                 grids.setdefault(question, {})[column] = identity
                 break
     whole = dict(sorted((pair for grid in grids.values() for pair in grid.items()), key=lambda pair: pair[0].position))
@@ -155,7 +156,8 @@ def by_position(columns: Sequence[Column], register: Register) -> Across:
     message = (
         f"No heading says whom the columns of a matrix stand for, so they were taken as the {register.noun}s in order."
     )
-    columns[0].doubt = columns[0].doubt or ("matrix_by_position", message)
+    for column in [column for column in columns if not column.of][:1]:
+        column.doubt = column.doubt or ("matrix_by_position", message)
     return dict(zip(columns, ids, strict=False))
 
 

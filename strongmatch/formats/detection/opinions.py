@@ -5,7 +5,7 @@ import re
 from strongmatch.formats.detection.attributes import propose_grade
 from strongmatch.formats.detection.choices import propose_choices
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, fitting, naming
-from strongmatch.formats.detection.headings import LECTURER, PROJECT, may_be_a_person, stated_scale
+from strongmatch.formats.detection.headings import LECTURER, PROJECT, hint, may_be_a_person, stated_scale
 from strongmatch.formats.detection.matrices import (
     Across,
     by_position,
@@ -95,7 +95,8 @@ def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bo
         guess.has("place", "list") or headed_by(guess, projects)
     ):
         return False
-    return mostly(projects.find(cell) is not None for cell in free[0].sample)
+    is_paired = has_pairs(guess, "project") and not is_distinct(free[0].cells)
+    return not is_paired and mostly(projects.find(cell) is not None for cell in free[0].sample)
 
 
 def _propose_value(guess: Guess, *, is_the_lecturers: bool | None = None, prefix: str = "") -> list[Column]:
@@ -160,9 +161,11 @@ def _propose_across(guess: Guess, register: Register, means: str = "number") -> 
             one for one in free if guess.hints[one].kind in ("", "numbered", "place") or may_be_a_person(one.heading)
         ]
         across = {column: identifier(column.heading) for column in (*given, *people)}
-    elif not across:
-        rest = [column for column in table.columns if column in given or not (column.means or given or table.header)]
-        across = by_position(rest, register) if not any(column.of for column in rest) else {}
+    elif not table.header:
+        rest = [column for column in table.columns if column in given or not column.means]
+        across = (by_position(rest, register) or by_position(given, register)) | across
+    elif not across and not any(column.of for column in given):
+        across = by_position(given, register)
     for column in given:
         if column not in across:
             column.of = column.of or column.heading
@@ -185,9 +188,9 @@ def propose_rankings_beside(guess: Guess, students: Register, scale: str | None)
 def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
     """A table that holds rankings and nothing else."""
     table = guess.table
-    first, *others = guess.free() or table.columns
+    first, *others = [column for column in table.columns if column.is_filled] or table.columns
     counts_up = all(amount(cell) == place for place, cell in enumerate(first.cells, 1))
-    is_downwards = guess.hints[first].kind in ("rank", "choice", "weight") and counts_up and others
+    is_downwards = hint(first.heading).kind in ("rank", "choice", "weight") and counts_up and others
     if table.having("list_down") or (is_downwards and {*others} <= headed_by(guess, known["lecturer"]).keys()):
         table.rows_are, first.means = "student", first.means or "ignored"
         return _propose_across(guess, known[table.columns_are or "lecturer"], "list_down")

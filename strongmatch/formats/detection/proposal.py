@@ -99,15 +99,14 @@ def _propose_by_position(guess: Guess, lecturers: Register) -> None:
     if table.having("supervises") or table.columns_are == "lecturer":
         across = by_position(table.having("supervises") or [one for one in table.columns if not one.means], lecturers)
         return propose_matrix(guess, across, lecturers, "supervises") if across else None
-    if any(column.given for column in table.columns):
-        return None
     fields, columns = FIELDS[table.holds], table.columns
     if table.holds == "projects" and len(columns) > 1 and not columns[1].holds_numbers:
         fields = ["project", "lecturer", "capacity"] if len(columns) == 3 and columns[2].holds_numbers else ["project"]
-    for column, means in zip(columns, fields, strict=False):
-        column.means = means
     for place, column in enumerate(columns[2:] if fields[-1] == "list" and len(columns) > 3 else (), 1):
-        column.means, column.place = "choice", place
+        if not column.given:
+            column.means, column.place = "choice", place
+    for column, means in zip(columns, fields, strict=False):
+        column.means = column.means or ("" if table.having(means) else means)
     return None
 
 

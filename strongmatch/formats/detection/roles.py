@@ -61,7 +61,7 @@ def sort_offers(guesses: Sequence[Guess]) -> None:
         cells = {cell for column in guess.table.columns for cell in column.sample}
         if (
             guess.named != "students"
-            and "holds" not in guess.entry
+            and guess.table.holds in ("", "projects")
             and all(0 <= (number(one) or 0) <= 1 for one in cells)
         ):
             guess.table.holds, guess.table.columns_are = "projects", "lecturer"
@@ -87,7 +87,9 @@ def sort_offers(guesses: Sequence[Guess]) -> None:
             if guess.named not in ("students", "rankings", "notes") and not guess.has(
                 *naming("student"), "place", "list"
             ):
-                mentions = mentions_in([other for other in roles if other is not guess and not other.table.holds])
+                mentions = mentions_in(
+                    [other for other in guesses if other is not guess and other.table.holds in ("", "students")]
+                )
                 is_named = any(share_mentioned(one, mentions) > 1 and not one.holds_numbers for one in guess.free())
                 if is_named and (not guess.table.holds or len(guess.free("")) > 0) and not guess.rule:
                     is_lecturers = any(share_mentioned(one, mentions) for one in guess.has(*naming("lecturer")))

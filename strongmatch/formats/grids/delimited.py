@@ -11,6 +11,8 @@ from strongmatch.formats.grids.grid import Grid, Row, trimmed
 from strongmatch.formats.reading import Origin
 
 _LINE = re.compile(r".*\n|.+")
+# In a text of more letters than this, equal cells share one string.
+_LARGE = 10_000_000
 # Exports write ="007" so that a spreadsheet keeps the zeros.
 _FORCED_TEXT = re.compile(r'(?<![^\n\t;,|])(?:="(\w+)"|"=""(\w+)""")(?![^\n\t;,|])')
 # A lecturer's whole ranking may stand in one cell. The csv module has only this process-wide setting.
@@ -35,7 +37,8 @@ def delimited_grid(text: str, name: str, origin: Origin, delimiter_of: Callable[
             map(itemgetter(0), _LINE.finditer(text)), delimiter=delimiter, skipinitialspace=True, strict=True
         )
         for number, record in enumerate(records, 1):
-            if cells := trimmed(list(map(sys.intern, map(str.strip, record)))):
+            stripped = map(str.strip, record)
+            if cells := trimmed(list(map(sys.intern, stripped) if len(text) > _LARGE else stripped)):
                 rows.append((number, cells))
     except csv.Error:
         origin.at(f"row {number + 1}").refuse(

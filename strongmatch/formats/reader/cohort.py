@@ -19,6 +19,7 @@ from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, PREFERENCES, 
 from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Table
 
+_OF_STUDENTS = ("pinned_to_first", "tags", "class_rank", "grade", *LECTURERS_NUMBERS)
 _USUAL_HEADINGS = {
     "students": '"Student", "Choice 1" and "Choice 2"',
     "projects": '"Project", "Lecturer" and "Capacity"',
@@ -87,8 +88,11 @@ def _is_to_be_read(table: Table) -> bool:
         table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
         return False
     allowed = {"", *meanings_in(table.holds)}
+    of_others = {"student": (), "project": _OF_STUDENTS, "lecturer": (*_OF_STUDENTS, "pinned")}[table.rows_are]
     for column in table.columns:
-        if column.means not in allowed:
+        if column.means in of_others:
+            table.origin.fault(f"{column} cannot be {column.means} where the rows are {table.rows_are}s", "/layout")
+        elif column.means not in allowed:
             cause = f"{column} cannot be {column.means} in a table of {table.holds.replace('_', ' ')}"
             table.origin.fault(
                 f"{cause}. Change that, or say what the table holds (--table '{table.name}=HOLDS')", "/layout"
@@ -132,7 +136,7 @@ def _rows(table: Table, draft: Draft) -> list[str]:
             gone = (cells[row] for cells in naming for row in range(len(table)) if not counts[row])
             register.names = dict.fromkeys(map(folded, filter(None, gone))) | register.names
         table.keep(counts)
-        if is_new and not any(counts):
+        if not any(counts):
             table.origin.refuse("every row is left out")
     has_pairs = table.has_pairs()
     if has_pairs:

@@ -71,11 +71,10 @@ def refer(table: Table, register: Register, *, optional: bool = False, lenient: 
     columns, noun, reader = _naming(table, register), register.noun, CellReader(register)
     fitting = (column for column in columns if mostly(map(reader.names_any, filter(None, column.cells[:200]))))
     key = next(fitting, columns[0]) if len(columns) > 1 else columns[0]
-    known: dict[str, str] = {}
-    for row, cell in enumerate(key.cells):
-        if cell in register.entries:
-            known[cell] = cell
-        elif cell not in known:
+    distinct = set(key.cells)
+    known = {cell: cell for cell in distinct if cell in register.entries}
+    for row, cell in enumerate(key.cells if len(known) < len(distinct) else ()):
+        if cell not in known:
             faults = len(register.log.faults) + len(register.unknown)
             tie = next(iter(read_names(table, row, key, reader, lenient=lenient)), [])
             is_explained = len(register.log.faults) + len(register.unknown) > faults or register.exactly(cell)

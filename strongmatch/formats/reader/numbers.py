@@ -13,13 +13,14 @@ from strongmatch.formats.reading import Preferences, quoted
 from strongmatch.formats.tables.lists import tidy
 from strongmatch.formats.tables.table import Column, Table, mostly
 
+_FIRST, _SECOND = itemgetter(0), itemgetter(1)
 _DOUBTFUL_SCALE = "The numbers may not mean what they were taken to mean."
 
 
 def in_order(keyed: Iterable[tuple[float, str]]) -> Preferences:
     """Lowest key first. Equal keys are a tie."""
-    ties = groupby(sorted(keyed, key=itemgetter(0)), key=itemgetter(0))
-    return tidy([[identity for _, identity in tie] for _, tie in ties])
+    ties = groupby(sorted(keyed, key=_FIRST), key=_FIRST)
+    return tidy([list(map(_SECOND, tie)) for _, tie in ties])
 
 
 def _values(table: Table, columns: Sequence[Column]) -> tuple[dict[str, float], bool]:

@@ -90,9 +90,13 @@ class Table:
 
     def _entries(self, rows: list[Row], headings: list[str]) -> list[Row]:
         """Without repeated headers, footnotes, totals, and the capacities of a matrix's columns."""
+        odd = {first for first in {row[1][0] for row in rows} if not first or _NO_ENTRY.match(first)} | {*headings[:1]}
         kept = []
         for row in rows:
             cells = row[1]
+            if cells[0] not in odd:
+                kept.append(row)
+                continue
             first = cells[0] or next(filter(None, cells))
             kind = found.lastgroup if headings and (found := _NO_ENTRY.match(first)) else None
             is_sum = kind == "total" or (kind == "capacities" and len(cells) > 2)
