@@ -92,12 +92,17 @@ class Guess:
         self.table.holds = self.table.holds or holds
         self.hints: dict[Column, Hint] = {}
         seen: set[str] = set()
-        for before, column in zip([None, *self.table.columns], self.table.columns, strict=False):
+        questions = {
+            one.heading.casefold(): one for one in self.table.columns if one.heading[:9].casefold() == "question "
+        }
+        for column in self.table.columns:
             heading = column.heading
             if (again := re.fullmatch(r"(name|email)(\.?\d)", heading.casefold())) and again[1] in seen:
                 heading = again[1]  # a form's own question beside the one that it fills in by itself
-            elif before and re.match(r"answer\b", heading.casefold()) and len(set(before.sample)) == 1:
-                heading = before.sample[0]  # a quiz repeats each question in every row
+            elif (asked := questions.get(heading.casefold().replace("answer", "question"), column)) is not column:
+                heading = (
+                    asked.sample[0] if len(set(asked.sample)) == 1 else heading
+                )  # a quiz repeats each question in every row
             seen.add(heading.casefold())
             is_across = column.means in IN_A_MATRIX and column.of
             kind = "matrix" if is_across else _HINT_OF_MEANING.get(column.means, column.means)

@@ -89,7 +89,7 @@ def is_nothing(cell: str) -> bool:
 
 def flag(cell: str) -> bool | None:
     """True for a yes or a tick, False for a no, and None for anything else."""
-    return _FLAGS.get(identifier(cell).casefold())
+    return _FLAGS.get(folded(cell))
 
 
 def number(cell: str) -> float | None:
