@@ -57,7 +57,7 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
     if table.holds == "projects":
         guess.propose("lecturer_capacity", "lecturer_capacity", only=is_plausible, rivals=True)
         guess.propose("lecturer_minimum", "minimum", only=is_the_lecturers)
-        guess.propose("must_run", "must_run")
+        guess.propose("must_run", "must_run", only=lambda one: "run" in one.heading.lower() or holds_flags([one]))
     kinds = ("lecturer_capacity", "capacity", *["max_projects"] * are_chosen)
     guess.propose("capacity", *kinds[table.holds == "projects" :], only=is_plausible, rivals=True)
     guess.propose("capacity", "student", only=lambda one: one.heading.casefold() == "students" and one.holds_numbers)

@@ -14,7 +14,7 @@ from strongmatch.formats.tables.meanings import NOUNS
 from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Column, Table
 
-_BETWEEN_TAGS = re.compile(r"[,;/|\n]| or ")
+_BETWEEN_TAGS = re.compile(r"[,;/|\n]| or |(?: students)? only$")
 _EVERYBODY = re.compile(r"(all|any|both)( \w+)?|any(one|body)|every(one|body)|open|\*")
 
 
