@@ -1,12 +1,15 @@
 """Serves the page, the template workbook and the example that is too large to keep as a file."""
 
+from base64 import b64encode
 from functools import cache
+from hashlib import sha256
 
 import orjson
 from flask import Blueprint, Response
 
-from services.formats import template_workbook
 from solver_core import random_cohort
+from strongmatch import report
+from strongmatch.formats import template_workbook
 
 blueprint = Blueprint("web", __name__, static_folder="static", static_url_path="/static")
 
@@ -14,7 +17,8 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _POLICY = (
     "default-src 'none'",
     "script-src 'self'",
-    "style-src 'self'",
+    # The page opens the committee's report as a blob, which inherits this policy.
+    f"style-src 'self' 'sha256-{b64encode(sha256(report.STYLE.encode()).digest()).decode()}'",
     "img-src 'self'",
     "connect-src 'self'",
     "base-uri 'none'",

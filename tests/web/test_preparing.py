@@ -1,6 +1,6 @@
 """From files to a job."""
 
-from tests.web.user import EXAMPLES, allocate, button, choose, drop, expect, link, region, rows, tab_to
+from tests.web.user import EXAMPLES, allocate, button, choose, drop, expect, link, region, rows
 
 PROJECTS = b"Project,Capacity\nP1,1\nP2,1\n"
 STUDENTS = b"Student,Grade,Choice 1,Choice 2\nAna,70,P1,P2\nBo,60,P1,P2\n"
@@ -50,19 +50,6 @@ def test_it_asks_whether_numbers_are_ranks_or_scores(page, service):
     assert cohort["students"][0]["preferences"] == ["Lisbon", "Nairobi"]
 
 
-def test_the_user_can_say_which_file_is_which(page):
-    page.goto("/")
-    matrix = {path.stem: path.read_bytes() for path in (EXAMPLES / "matrix").glob("*.csv")}
-    drop(page, {"a.csv": matrix["students"], "b.csv": matrix["rankings"], "c.csv": matrix["projects"]})
-    expect(region(page, "What was understood")).to_contain_text("to put right")
-    page.get_by_label("What b.csv holds").select_option("students")
-    page.get_by_label("What a.csv holds").select_option("students")
-    expect(page.get_by_label("What b.csv holds")).to_have_value("file")
-    page.get_by_label("What b.csv holds").select_option("rankings")
-    page.get_by_role("radio", name="Scores").check()
-    expect(region(page, "What was understood")).to_contain_text("a.csv: the preferences of 4 students")
-
-
 def test_it_asks_for_an_unclear_encoding(page, service):
     page.goto("/")
     drop(page, {"students.csv": STUDENTS.decode().replace("Ana", "Наталья").encode("cp1251"), "projects.csv": PROJECTS})
@@ -74,9 +61,9 @@ def test_options_reach_the_job_and_come_back_for_solving_again(page, service):
     seed = 2**63 - 1
     page.goto("/")
     drop(page, {"students.csv": STUDENTS, "projects.csv": PROJECTS})
-    page.get_by_role("radio", name="Super").check()
-    page.get_by_label("as a fallback").uncheck()
     page.get_by_text("More options").click()
+    page.get_by_role("combobox", name="Stability").select_option("super")
+    page.get_by_label("as a fallback").uncheck()
     page.get_by_label("Lottery seed").fill(str(seed))
     page.get_by_label("Time limit").fill("99999999")
     button(page, "Allocate").click()
@@ -88,10 +75,46 @@ def test_options_reach_the_job_and_come_back_for_solving_again(page, service):
     expect(region(page, "Options")).to_contain_text(str(seed))
 
     button(page, "Solve again").click()
-    page.get_by_role("radio", name="Weak").check()
+    page.get_by_text("More options").click()
+    page.get_by_role("combobox", name="Stability").select_option("weak")
     second = allocate(page)
     assert service.http.get(f"/v1/jobs/{second}")["options"] == options | {"stability": "weak"}
     expect(region(page, "Verdict")).to_contain_text("This allocation is weakly stable")
+
+
+def test_what_matters_and_the_order_of_the_goals_reach_the_job(page, service):
+    page.goto("/")
+    drop(page, {"students.csv": STUDENTS, "projects.csv": PROJECTS})
+    page.get_by_role("radio", name="The most students get").check()
+    page.get_by_role("radio", name="Most first choices").check()
+    page.get_by_label("left over a free seat").check()
+    page.get_by_text("More options").click()
+    page.get_by_role("spinbutton", name="Extra seats").fill("1")
+    button(page, "Remove: Fewest students moved").click()
+    for _ in range(2):
+        button(page, "Move up: Most first choices").click()
+    expect(button(page, "Move up: Most first choices")).to_be_focused()
+    page.get_by_label("Another goal").select_option("generous")
+    button(page, "Add").click()
+    options = service.http.get(f"/v1/jobs/{allocate(page)}")["options"]
+    goals = ["minimums", "placed", "greedy", "extra_seats", "complaints", "balance", "generous"]
+    expected = {"stability": "none", "goals": goals, "extra_seats": 1, "leftovers": "place", "search_seconds": 5}
+    assert options.items() >= expected.items()
+    expect(region(page, "Verdict")).to_contain_text("It needs 1 extra seat")
+    expect(rows(region(page, "What is proved")).filter(has_text="Most first choices")).to_contain_text("2 × 1stProved")
+
+
+def test_an_earlier_allocation_keeps_students_where_they_were(page, service, tmp_path):
+    for earlier in ({"Ana": "P1", "Bo": "P2"}, {"Ana": "P2", "Bo": "P1"}):
+        (tmp_path / "old.csv").write_text("student,project\n" + "".join(f"{s},{p}\n" for s, p in earlier.items()))
+        page.goto("/")
+        drop(page, {"students.csv": STUDENTS.replace(b"60", b"70"), "projects.csv": PROJECTS})
+        page.get_by_text("More options").click()
+        with page.expect_file_chooser() as chooser:
+            button(page, "Choose a saved result").click()
+        chooser.value.set_files(tmp_path / "old.csv")
+        expect(button(page, "Forget old.csv")).to_be_visible()
+        assert service.http.get(f"/v1/jobs/{allocate(page)}/result")["fallback"]["matching"] == earlier
 
 
 def test_a_lost_answer_does_not_make_a_second_job(page, service):
@@ -112,30 +135,11 @@ def test_a_lost_answer_does_not_make_a_second_job(page, service):
     assert [job["id"] for job in service.http.all_items("/v1/jobs") if job["name"] == "Sent twice"] == [job_id]
 
 
-def test_the_keyboard_alone_goes_from_an_example_to_a_students_reasons(page):
-    def press(target):
-        tab_to(page, target)
-        page.keyboard.press("Enter")
-
-    page.goto("/")
-    press(page.get_by_role("button", name="A department"))
-    press(button(page, "Allocate"))
-    expect(region(page, "Verdict")).to_contain_text("This allocation is strongly stable")
-    press(page.get_by_role("link", name="2nd"))
-    student = rows(page).first.get_by_role("link")
-    press(student)
-    expect(page.get_by_role("dialog")).to_contain_text("Allocated")
-    page.keyboard.press("Escape")
-    expect(student).to_be_focused()
-    press(page.locator("summary", has_text="Download"))
-    with page.expect_download() as started:
-        press(page.get_by_role("button", name="By student"))
-    assert started.value.suggested_filename == "Computing, final-year projects - by student.csv"
-
-
 def test_ten_thousand_students(page, service):
     page.goto("/")
     page.get_by_role("button", name="A whole university").click()
+    page.get_by_text("More options").click()
+    page.get_by_label("Search, in seconds").fill("0")
     matching = (result := service.http.get(f"/v1/jobs/{allocate(page)}/result"))["matching"]
     matching = matching or result["fallback"]["matching"]
     link(page, "Students").click()

@@ -8,6 +8,7 @@ from collections import Counter
 import openpyxl
 
 from tests.e2e.cohorts import AWKWARD_IDS, PAPER_COHORT, PAPER_DELETIONS, PAPER_MATCHING, contest, lasting
+from tests.web.cohorts import RULES
 from tests.web.user import allocate, button, download, drop, expect, link, open_job, region, rows
 
 
@@ -45,11 +46,58 @@ def test_a_fallback_is_marked_and_names_whom_to_ask(page, service):
     link(page, "See the ties, and whom to ask").click()
     expect(column(page, "Ask")).to_contain_text("Dr Okoro")
     expect(column(page, "To put in order")).to_contain_text("Students: Ana, Bo and Cy")
-    expect(page.locator(".view-head .badge")).to_have_text("Fallback")
+    expect(page.locator(".view-head .badge")).to_have_text("Weakly stable fallback")
     assert download(page, "Workbook")[0] == "Tied - fallback allocation.xlsx"
     link(page, "Students").click()
     region(page, "The fallback allocation").get_by_role("link", name="Ana").click()
     expect(page.get_by_role("dialog")).to_contain_text("This is from the fallback")
+
+
+def test_where_lecturers_rank_nobody_the_verdict_is_no_alarm(page, service):
+    students = [{"id": name, "preferences": ["p", "q"]} for name in ("Ana", "Bo")]
+    open_job(page, service, {"students": students, "projects": [{"id": "p"}, {"id": "q"}]})
+    verdict = region(page, "Verdict")
+    expect(verdict.get_by_role("heading")).to_have_text("All 2 students have a project")
+    expect(verdict).to_contain_text("No strongly stable allocation exists")
+    expect(verdict).to_contain_text("needs no action: lecturers rank nobody")
+    expect(verdict).to_contain_text("Proved: it is the best")
+    expect(page.locator(".verdict.warn, .verdict .warn, .view-head .warn")).to_have_count(0)
+
+
+def test_a_departments_rules_show_in_the_overview_the_lists_and_an_appeal(page, service):
+    job_id = open_job(page, service, RULES, stability="weak", leftovers="place")
+    expect(region(page, "Worth a look").locator(".groups > div")).to_have_text(
+        [
+            "Short of a minimumLimHas 2, needs 3",
+            "Projects that do not runChoirNeeds 4 students",
+            "Placed off their listsDeeMaps",
+            "Pinned to a projectBoLasers",
+        ]
+    )
+    expect(page.locator(".chart-label")).to_contain_text(["1st", "2nd", "3rd", "4th", "Pinned", "Off list", "None"])
+    link(page, "Projects").click()
+    expect(column(page, "Project")).to_contain_text(["Choir Does not runMinimum 4", "Open to MSc"])
+    link(page, "Students").click()
+    expect(column(page, "Choice")).to_have_text(["4th", "Pinned", "1st", "Off their list"])
+    link(page, "Bo").click()
+    expect(page.get_by_role("dialog").locator(".given")).to_contain_text("LasersPinned")
+    page.keyboard.press("Escape")
+    link(page, "Ana").click()
+    reasons = [choice["reason"] for choice in service.http.get(f"/v1/jobs/{job_id}/students/Ana")["better_choices"]]
+    expect(page.locator(".choices p")).to_have_text(reasons)
+    expect(page.locator(".choices .badge")).to_have_text(["Does not run", "Not eligible", "Ruled out", "Allocated"])
+
+
+def test_reasons_can_be_printed_without_the_names_of_others(page, service):
+    job_id = open_job(page, service, contest("Ana", "Bob", tied=True), "/students")
+    matching = service.http.get(f"/v1/jobs/{job_id}/result")["fallback"]["matching"]
+    loser, winner = sorted(matching, key=lambda student: bool(matching[student]))
+    link(page, loser).click()
+    expect(page.locator(".choices p")).to_contain_text(winner)
+    page.get_by_label("Word it for the student").check()
+    expect(page.locator(".choices p")).to_contain_text("full")
+    page.emulate_media(media="print")
+    assert winner not in page.locator("body").inner_text()
 
 
 def test_without_a_fallback_no_allocation_is_offered(page, service):
@@ -223,21 +271,3 @@ def test_a_batch_is_cancelled_and_then_deleted_on_confirmation(page, service):
     for job in batch["job_ids"]:
         page.goto(f"/#/jobs/{job}")
         expect(page.get_by_role("main")).to_contain_text("There is no such job")
-
-
-def test_nothing_spills_off_a_narrow_screen(page):
-    def assert_fits():
-        assert page.evaluate("document.documentElement.scrollWidth") <= 340
-
-    page.set_viewport_size({"width": 340, "height": 640})
-    page.goto("/")
-    page.get_by_role("button", name="The same, with ties").click()
-    page.get_by_text("More options").click()
-    assert_fits()
-    allocate(page)
-    assert_fits()
-    for tab in ("Students", "Projects", "Lecturers", "Ties", "Trace", "History"):
-        link(page, tab).click()
-        expect(page.locator("[aria-current=page]").first).to_have_text(tab)
-        expect(rows(page).first).to_be_visible()
-        assert_fits()

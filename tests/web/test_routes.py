@@ -5,7 +5,8 @@ import pytest
 from flask import Flask
 
 from services import web
-from services.formats import Source, read_cohort
+from solver_core.wording import GOAL_NAMES
+from strongmatch.formats import Source, read_cohort
 
 STATIC = Path(web.__file__).parent / "static"
 
@@ -22,6 +23,7 @@ def test_the_page_may_load_only_from_its_own_host(client):
     policy = dict(directive.split(" ", 1) for directive in response.headers["Content-Security-Policy"].split("; "))
     assert response.mimetype == "text/html"
     assert policy["default-src"] == policy["frame-ancestors"] == "'none'"
+    policy["style-src"] = re.sub(r" 'sha256-[^' ]+'$", "", policy["style-src"])
     assert {value for name, value in policy.items() if name.endswith("-src")} == {"'none'", "'self'"}
 
 
@@ -32,15 +34,20 @@ def test_all_that_the_page_names_is_served_and_checked_again_after_an_upgrade(cl
     assert answers["static/js/app.js"].mimetype.endswith("/javascript")
 
 
+def test_the_page_names_every_goal_as_the_report_does():
+    (listed,) = re.findall(r"GOALS = \{(.*?)\}", (STATIC / "js" / "goals.js").read_text("utf-8"), re.DOTALL)
+    assert dict(re.findall(r'(\w+): "(.*)"', listed.replace("’", "'"))) == GOAL_NAMES
+
+
 def test_the_template_is_a_cohort_as_it_stands(client):
     response = client.get("/template.xlsx")
     assert "attachment" in response.headers["Content-Disposition"]
     assert read_cohort([Source("template.xlsx", response.data)]).cohort.size["students"] > 0
 
 
-@pytest.mark.parametrize("students", ["students.csv", "students-in-bands.csv"])
-def test_the_examples_are_read_with_no_warning(students):
-    names = (students, "projects.csv", "lecturers.csv")
+@pytest.mark.parametrize(("students", "projects"), [("", ""), ("-in-bands", ""), ("-with-rules", "-with-rules")])
+def test_the_examples_are_read_with_no_warning(students, projects):
+    names = (f"students{students}.csv", f"projects{projects}.csv", "lecturers.csv")
     reading = read_cohort([Source(name, (STATIC / "examples" / name).read_bytes()) for name in names])
     assert reading.cohort.size["students"] == 60
     assert reading.warnings == reading.cohort.warnings() == []

@@ -1,5 +1,6 @@
 """What a coordinator does on the page, found as they would find it: by role and by the words on the screen."""
 
+import re
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -52,7 +53,7 @@ def allocate(page):
     expect(page.locator("form[aria-busy]")).to_have_count(0)
     button(page, "Allocate").click()
     expect(region(page, "Verdict")).to_be_visible()
-    return page.url.rpartition("/")[2]
+    return job_id(page)
 
 
 def open_job(page, service, cohort, tab="", **options):
@@ -72,8 +73,44 @@ def download(page, item):
 def tab_to(page, target):
     """Presses Tab until the target has the focus."""
     target.wait_for()
-    for _ in range(60):
+    for _ in range(120):
         if target.evaluate("element => element === document.activeElement"):
             return
         page.keyboard.press("Tab")
     raise AssertionError(f"The Tab key does not reach {target}")
+
+
+def press(page, target):
+    """Reaches a link or a button with Tab, and presses it."""
+    tab_to(page, target)
+    page.keyboard.press("Enter")
+
+
+def job_id(page):
+    return re.search(r"#/jobs/(\w+)", page.url)[1]
+
+
+def take(page, offer, click=lambda target: target.click()):
+    """Takes the allocation that a card offers, and returns its job's id once it shows."""
+    before = job_id(page)
+    click(offer.locator("button.primary"))
+    expect(page.locator(f'.lineage a[href$="with={before}"]')).to_be_visible()
+    expect(page.locator(".tabs")).to_be_visible()
+    return job_id(page)
+
+
+def figure(card, name):
+    """The value beside a name in a list of figures."""
+    return card.locator(f'dt:text-is("{name}") + dd')
+
+
+def serious_faults(page):
+    """What axe-core finds serious or critical in the view as it stands."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    expect(page.locator(".loading:visible, .stale:visible")).to_have_count(0)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    found = page.evaluate("axe.run({resultTypes: ['violations'], preload: false}).then((all) => all.violations)")
+    grave = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    return [(fault["id"], node["html"], node["failureSummary"]) for fault in grave for node in fault["nodes"]]

@@ -51,6 +51,19 @@ export function record(path, options) {
   return json(path, options, (name, value, context) => (name === "seed" ? (context?.source ?? `${value}`) : value));
 }
 
+/** Every item of a list, page after page. */
+export async function everyItem(path, signal) {
+  const items = [];
+  for (let before = null, isFirst = true; before || isFirst; isFirst = false) {
+    const page = await json(path, { query: { before, limit: 1000 }, signal });
+    items.push(...page.items);
+    before = cursor(page, "before");
+  }
+  return items;
+}
+
+export const newIdempotencyKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
 /** The cursor in a page's `next`. The URL itself may name another origin than the one in the address bar. */
 export function cursor(page, name) {
   return page.next && new URL(page.next).searchParams.get(name);

@@ -22,13 +22,14 @@ export function modal(heading, content, kind = "prompt") {
   return dialog;
 }
 
-export async function confirm(question, consequence, verb) {
+/** `more` stands between the consequence and the buttons. */
+export async function confirm(question, consequence, verb, more) {
   const buttons = h(
     "div.actions",
     h("button.button", { autofocus: true, onclick: () => dialog.close() }, "Keep it"),
     h("button.button.danger", { onclick: () => dialog.close("yes") }, verb),
   );
-  const dialog = modal(question, h("div.stack", h("p", consequence), buttons));
+  const dialog = modal(question, h("div.stack", h("p", consequence), more, buttons));
   return (await dialog.closed) === "yes";
 }
 

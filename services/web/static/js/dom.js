@@ -21,13 +21,16 @@ export function fill(element, ...content) {
   return element;
 }
 
-/** `fill` for content that redraws itself: the link or button that had the focus gets it back. */
+/** `fill` for content that redraws itself: the control that had the focus gets it back. */
 export function refill(element, ...content) {
-  const identity = (control) => control.getAttribute("href") ?? control.textContent;
+  const identity = (control) =>
+    control.dataset.identity ?? control.ariaLabel ?? control.getAttribute("href") ?? control.textContent;
   const focused = element.contains(document.activeElement) ? identity(document.activeElement) : null;
   fill(element, content);
   if (focused === null) return;
-  [...element.querySelectorAll("a, button")].find((control) => identity(control) === focused)?.focus();
+  [...element.querySelectorAll("a, button, select, input, summary")]
+    .find((control) => identity(control) === focused)
+    ?.focus();
 }
 
 export function icon(name) {
@@ -36,6 +39,13 @@ export function icon(name) {
   svg.setAttribute("aria-hidden", "true");
   use.setAttribute("href", `#icon-${name}`);
   return fill(svg, use);
+}
+
+/** Hands a file to the browser. */
+export function save(content, name) {
+  const address = URL.createObjectURL(content);
+  h("a", { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }
 
 /** Says something to a screen reader. */

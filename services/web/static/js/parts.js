@@ -1,7 +1,7 @@
 // Small pieces that several views share.
 
 import { fill, h, icon } from "./dom.js";
-import { number } from "./words.js";
+import { grouped, number } from "./words.js";
 
 export const badge = (tone, label) => h(`span.badge.${tone}`, label);
 export const loading = (text) => h("p.loading", text);
@@ -45,10 +45,39 @@ export function field(label, control, hint) {
   return h("label.field", h("span", label), control, hint && h("small", hint));
 }
 
-/** `choices` is a list of `[value, label]`. */
+/** `choices` is a list of `[value, label]`, or of `[value, label, group]` for those under a heading. */
 export function select(choices, chosen, attributes = {}) {
   const option = ([value, label]) => h("option", { value, selected: `${value}` === `${chosen ?? ""}` }, label);
-  return h("select", attributes, choices.map(option));
+  const groups = [...grouped(choices, ([, , group]) => group)];
+  const options = groups.map(([label, some]) =>
+    label ? h("optgroup", { label }, some.map(option)) : some.map(option),
+  );
+  return h("select", attributes, options);
+}
+
+export function checkbox(label, checked, onchange = () => {}) {
+  const input = h("input", { type: "checkbox", checked, onchange: () => onchange(input.checked) });
+  return h("label.check", input, h("span", label));
+}
+
+/** Names beside their values, each `[name, value]`. */
+export function settings(items) {
+  const row = ([name, value]) => h("div", h("dt", name), h("dd", value));
+  return h("dl.settings", items.filter(Boolean).map(row));
+}
+
+/** A list of which only the first few show. The rest are drawn when they are asked for. */
+export function shortList(items, draw, most = 6) {
+  const list = (some) =>
+    h(
+      "ul.rows",
+      some.map((item) => h("li", draw(item))),
+    );
+  if (items.length <= most + 1) return list(items);
+  const rest = h("div");
+  const ontoggle = () => fill(rest, list(items.slice(most)));
+  const more = h("details", { ontoggle }, h("summary", `${number(items.length - most)} more`), rest);
+  return [list(items.slice(0, most)), more];
 }
 
 /** Radio buttons as cards. `choices` is a list of `[value, label, explanation]`. */

@@ -8,7 +8,8 @@ import { counted, folded, naturally, number } from "./words.js";
 const PAGE_ROWS = 50;
 
 export function table(label, columns, rows, headOf = (column) => h("th", { class: column.kind }, column.heading)) {
-  const cell = (row) => (column) => h("td", { class: column.kind, "data-heading": column.heading }, column.cell(row));
+  const cell = (row) => (column) =>
+    h("td", { class: column.kind, "data-heading": column.kind !== "verb" && column.heading }, column.cell(row));
   return h(
     "table",
     { "aria-label": label },

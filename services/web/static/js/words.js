@@ -10,10 +10,16 @@ export const number = (value) => NUMBERS.format(value);
 export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
 export const date = (timestamp) => DATES.format(new Date(timestamp));
 export const ordinal = (place) => place + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(place)] ?? "th");
+/** "1 student has", "2 students have" */
+export const students = (count, one, many) => `${counted(count, "student")} ${count === 1 ? one : many}`;
+export const total = (numbers) => Object.values(numbers).reduce((sum, value) => sum + value, 0);
 /** Compares texts, putting "P2" before "P10". */
 export const naturally = COLLATOR.compare;
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 export const jobName = (job) => job.name || `Cohort ${job.id.slice(0, 8)}`;
+/** A revision made here keeps its change, in words, in its metadata. */
+export const versionName = ({ parent, note, metadata }) =>
+  note || (parent ? `${metadata?.change ?? "A change by hand"}` : "The first allocation");
 export const batchName = (batch) => `Batch of ${counted(batch.total, "cohort")}`;
 
 /** Never 0% of something or 100% of less than all. */
@@ -35,6 +41,17 @@ export function listed(items, most = 6) {
   return LISTS.format(shown);
 }
 
+/** A Map of each key to its items. Browsers before 2024 lack `Map.groupBy`. */
+export function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return groups;
+}
+
 /** Text as a search compares it: "Chloé" is found by "chloe". */
 export const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -50,6 +67,10 @@ export const STABILITIES = {
   weak: {
     adjective: "weakly stable",
     meaning: "No student and lecturer would both prefer a change.",
+  },
+  none: {
+    adjective: "stability not required",
+    meaning: "A student may be passed over for one whom the lecturer ranks lower.",
   },
 };
 
@@ -71,9 +92,12 @@ export const RULES = {
 
 /** `[tone, label]` for the state of a job or a batch. */
 export function standing({ status, outcome, options }) {
-  if (outcome === "found") return ["good", capitalised(STABILITIES[options.stability].adjective)];
+  if (outcome === "found") {
+    return [options.stability === "none" ? "info" : "good", capitalised(STABILITIES[options.stability].adjective)];
+  }
   if (outcome === "undecided") return ["warn", "Out of time"];
-  if (outcome === "none_exists") return ["warn", options.fallback === "weak" ? "Fallback" : "None exists"];
+  if (outcome === "none_exists")
+    return options.fallback === "weak" ? ["info", "Weakly stable fallback"] : ["warn", "None exists"];
   return {
     queued: ["plain", "Waiting"],
     running: ["info", "Running"],

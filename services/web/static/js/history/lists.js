@@ -3,9 +3,10 @@
 import { cursor, json, poll } from "../api.js";
 import { h, refill } from "../dom.js";
 import { badge, empty, loading, troubleSpot } from "../parts.js";
+import { isTrial } from "../revise/trials.js";
 import { current, href, hrefWith } from "../route.js";
 import { table } from "../table.js";
-import { batchName, date, jobName, number, standing } from "../words.js";
+import { batchName, date, jobName, number, standing, versionName } from "../words.js";
 
 const PAGE_ROWS = 25;
 const STATE = { heading: "State", cell: (record) => badge(...standing(record)) };
@@ -17,7 +18,10 @@ export function jobTable(jobs) {
   const name = {
     heading: "Cohort",
     kind: "lead",
-    cell: (job) => h("a", { href: href(["jobs", job.id]) }, jobName(job)),
+    cell: (job) => [
+      h("a", { href: href(["jobs", job.id]) }, jobName(job)),
+      job.parent && h("small.block.clipped", `Revised: ${versionName(job)}`),
+    ],
   };
   const students = { heading: "Students", kind: "figure", cell: (job) => number(job.size.students) };
   return table("Jobs", [name, students, STATE, SUBMITTED], jobs);
@@ -50,6 +54,7 @@ export function keepListed(element, kind, filters, whenEmpty, signal) {
 
   async function step() {
     const page = await json(`v1/${kind}`, { query: { ...filters, before, limit: PAGE_ROWS }, signal });
+    page.items = page.items.filter((record) => !isTrial(record));
     const state = JSON.stringify(page.items.map(({ id, status, counts }) => [id, status, counts]));
     if (state !== drawn) draw(page);
     drawn = state;

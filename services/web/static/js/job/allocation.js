@@ -1,5 +1,18 @@
 // A job's cohort and result, joined into what the tabs show. Ids are any text, so every look-up is in a Map.
 
+// A result that an earlier release stored lacks these.
+const NEWER_FIELDS = {
+  pinned: [],
+  off_list: [],
+  not_running: [],
+  short: { projects: {}, lecturers: {} },
+  extra_seats: { projects: {}, lecturers: {} },
+  complaints: 0,
+  goals: [],
+};
+
+export const completed = (summary) => ({ ...NEWER_FIELDS, ...summary });
+
 const tiesOf = (preferences) => preferences.map((tie) => (Array.isArray(tie) ? tie : [tie]));
 
 function byId(noun, rows, more) {
@@ -14,13 +27,16 @@ function isOwnLecturer({ id, label, capacity, lecturer }) {
 
 /**
  * `student`, `project` and `lecturer` map ids to rows that each have a `label`, and a `title` for where no heading
- * says what a bare number is. A student has `ties` of projects, and `project` and `choice`, which are null without
- * a place. The others have a `load`.
+ * says what a bare number is. A student has `ties` of projects, a `project` or null, and a `placement`: "choice",
+ * "pinned", "off_list" or "none". Only the first has a `choice`. The others have a `load`, and how far they are `short`.
  * `summary` is that of the matching or else of the fallback, and null if the job allocated nobody.
  */
 export function join(job, cohort, result) {
   const source = result.matching ? result : result.fallback;
   const matching = new Map(Object.entries(source?.matching ?? {}));
+  const summary = source ? completed(source.summary) : null;
+  const { pinned, off_list, not_running, short } = summary ?? NEWER_FIELDS;
+  const placements = new Map([...pinned.map((id) => [id, "pinned"]), ...off_list.map((id) => [id, "off_list"])]);
   const lecturer = byId("Lecturer", cohort.lecturers, () => ({ load: 0 }));
   const project = byId("Project", cohort.projects, (row) => ({
     lecturer: lecturer.get(row.lecturer),
@@ -30,8 +46,13 @@ export function join(job, cohort, result) {
   const student = byId("Student", cohort.students, ({ id, preferences = [] }) => {
     const ties = tiesOf(preferences).map((tie) => tie.map((choice) => project.get(choice)));
     const given = project.get(matching.get(id)) ?? null;
-    return { ties, project: given, choice: given && 1 + ties.findIndex((tie) => tie.includes(given)) };
+    const placement = placements.get(id) ?? (given ? "choice" : "none");
+    const choice = placement === "choice" ? 1 + ties.findIndex((tie) => tie.includes(given)) : null;
+    return { ties, project: given, placement, choice };
   });
+  for (const id of not_running) project.get(id).isNotRunning = true;
+  for (const [id, count] of Object.entries(short.projects)) project.get(id).short = count;
+  for (const [id, count] of Object.entries(short.lecturers)) lecturer.get(id).short = count;
   for (const { ties, project: given } of student.values()) {
     for (const tie of ties) for (const choice of tie) choice.applicants += 1;
     if (!given) continue;
@@ -44,9 +65,11 @@ export function join(job, cohort, result) {
     student,
     project,
     lecturer,
-    summary: source?.summary ?? null,
+    summary,
     isFallback: Boolean(result.fallback),
     hasLecturers: ![...project.values()].every(isOwnLecturer),
     hasSharedRanking: cohort.ranking?.length > 0,
+    hasRankings: cohort.ranking?.length > 0 || cohort.lecturers.some(({ preferences }) => preferences?.length),
+    hasPrevious: Boolean(cohort.previous),
   };
 }

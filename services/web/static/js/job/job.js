@@ -3,12 +3,14 @@
 import { blob, json, poll, record, request } from "../api.js";
 import { action, confirm } from "../dialogs.js";
 import { announce, fill, h, title } from "../dom.js";
-import { badge, loading, troubleSpot } from "../parts.js";
+import { badge, checkbox, loading, troubleSpot } from "../parts.js";
+import { downloadMenu } from "../publish/downloads.js";
+import { openChange } from "../revise/change.js";
+import { showLineage, versionsOf } from "../revise/versions.js";
 import { go, href } from "../route.js";
 import { borrow } from "../start/draft.js";
 import { counted, date, jobName, standing } from "../words.js";
 import { join } from "./allocation.js";
-import { downloadMenu } from "./downloads.js";
 import { unfinished } from "./progress.js";
 import { showResult } from "./result.js";
 
@@ -35,8 +37,12 @@ function endedButtons(job, path, signal) {
   });
   const erase = action("button.button", "Delete", async () => {
     const consequence = "Its cohort, result and trace will be erased. This cannot be undone.";
-    if (!(await confirm("Delete this job?", consequence, "Delete"))) return;
-    await request(path, { method: "DELETE" });
+    const others = (await versionsOf(job, signal)).filter(({ id }) => id !== job.id);
+    let also = [];
+    const label = `Also delete its ${counted(others.length, "other version")}, with the same students’ data`;
+    const all = others.length > 0 && checkbox(label, false, (isOn) => (also = isOn ? others : []));
+    if (!(await confirm("Delete this job?", consequence, "Delete", all))) return;
+    for (const { id } of [...also, job]) await request(`v1/jobs/${id}`, { method: "DELETE" });
     go("#/jobs");
   });
   return [erase, again];
@@ -44,7 +50,7 @@ function endedButtons(job, path, signal) {
 
 export async function showJob(element, { id, signal }) {
   const path = `v1/jobs/${id}`;
-  const [state, actions, body] = [h("span"), h("div.actions"), h("div.stack")];
+  const [state, actions, lineage, body] = [h("span"), h("div.actions"), h("div"), h("div.stack")];
   const [trouble, onTrouble] = troubleSpot();
   fill(element, loading("Loading…"));
   let job = await record(path, { signal });
@@ -63,14 +69,17 @@ export async function showJob(element, { id, signal }) {
   }
 
   fill(actions, cancelButton(path));
-  fill(element, h("header.view-head", heading(job, state), actions), trouble, body);
+  fill(element, h("header.view-head", heading(job, state), actions), lineage, trouble, body);
   if (!draw()) await poll(step, { signal, seconds: 0.1, onTrouble });
   fill(actions, endedButtons(job, path, signal));
   if (job.status !== "succeeded") return null;
 
-  const [cohort, result] = await Promise.all(["cohort", "result"].map((part) => json(`${path}/${part}`, { signal })));
-  const allocation = join(job, cohort, result);
+  const parts = ["cohort", "result"].map((part) => json(`${path}/${part}`, { signal }));
+  const [cohort, result] = await Promise.all([...parts, showLineage(lineage, job, signal)]);
+  const allocation = { ...join(job, cohort, result), leaving: signal };
   if (allocation.isFallback && job.outcome === "undecided") state.append(" ", badge("warn", "Fallback"));
+  const onclick = () => openChange(allocation, "move", null, signal);
+  if (allocation.summary) actions.append(h("button.button", { type: "button", onclick }, "Make a change"));
   actions.append(downloadMenu(allocation, signal));
   return showResult(body, allocation, signal);
 }

@@ -1,35 +1,72 @@
-// The tabs of projects and of lecturers: how many of their places are taken.
+// The tabs of projects and of lecturers: how many of their seats are taken.
 
 import { h } from "../dom.js";
-import { bar } from "../parts.js";
+import { badge, bar } from "../parts.js";
+import { changeColumn, openChange } from "../revise/change.js";
 import { browser } from "../table.js";
-import { number } from "../words.js";
+import { counted, listed, number } from "../words.js";
 import { named, studentsOf } from "./links.js";
 
 export const largestFirst = (rows) => [...rows.values()].sort((a, b) => b.load - a.load || a.capacity - b.capacity);
 
 export function loadMeter({ load, capacity }) {
   const extent = h("span", `${number(load)} of ${number(capacity)}`);
-  return h("span.meter", bar(load, capacity, load === capacity ? "accent" : "soft"), extent);
+  const tone = load > capacity ? "warn" : load === capacity ? "accent" : "soft";
+  return h("span.meter", bar(load, capacity || load, tone), extent);
 }
 
-const free = (row) => row.capacity - row.load;
+const isClosed = (row) => row.capacity === 0 || row.lecturer?.capacity === 0;
+const free = (row) => (isClosed(row) || row.isNotRunning ? 0 : Math.max(0, row.capacity - row.load));
 const figure = (heading, of) => ({ heading, kind: "figure", cell: (row) => number(of(row)), order: of });
 const LOAD = { heading: "Students", kind: "load", cell: loadMeter, order: (row) => row.load };
 
-function listing(noun, rows, columns, textOf, placeholder) {
-  const name = { heading: noun === "project" ? "Project" : "Lecturer", kind: "lead", order: (row) => row.label };
-  columns = [{ ...name, cell: (row) => studentsOf(noun, row) }, ...columns, LOAD, figure("Free places", free)];
+/** `[tone, label]`, where there is something to say. */
+function state(row) {
+  if (row.short) return ["warn", `${number(row.short)} short`];
+  if (row.load > row.capacity) return ["warn", counted(row.load - row.capacity, "extra seat")];
+  if (isClosed(row)) return ["plain", "Withdrawn"];
+  return row.isNotRunning && ["plain", "Does not run"];
+}
+
+function rules({ minimum, must_run, open_to, target, max_projects }) {
+  const given = [
+    minimum > 0 && `Minimum ${number(minimum)}`,
+    must_run && "Must run",
+    open_to?.length > 0 && `Open to ${listed(open_to)}`,
+    Number.isInteger(target) && `Target ${number(target)}`,
+    Number.isInteger(max_projects) && `At most ${counted(max_projects, "project")}`,
+  ];
+  return given.filter(Boolean).join(" · ");
+}
+
+function listing(allocation, noun, rows, columns, textOf, placeholder, signal) {
+  const cell = (row) => [
+    studentsOf(noun, row),
+    state(row) && [" ", badge(...state(row))],
+    rules(row) && h("small.block", rules(row)),
+  ];
+  const name = { heading: noun === "project" ? "Project" : "Lecturer", kind: "lead", cell, order: (row) => row.label };
+  const change = changeColumn("Change", (row) => openChange(allocation, noun, row, signal));
+  columns = [name, ...columns, LOAD, figure("Free seats", free), change];
   return h("section.card", browser({ noun, rows, columns, textOf, placeholder }));
 }
 
-export function projectsTab({ project, hasLecturers }) {
+export function projectsTab(allocation, signal) {
   const lecturer = { heading: "Lecturer", cell: (row) => named(row.lecturer), order: (row) => row.lecturer.label };
-  const columns = [...(hasLecturers ? [lecturer] : []), figure("Applicants", (row) => row.applicants)];
+  const columns = [...(allocation.hasLecturers ? [lecturer] : []), figure("Applicants", (row) => row.applicants)];
   const textOf = (row) => [row.id, row.name, row.lecturer.id, row.lecturer.name].join(" ");
-  return listing("project", [...project.values()], columns, textOf, "Title, id or lecturer");
+  return listing(
+    allocation,
+    "project",
+    [...allocation.project.values()],
+    columns,
+    textOf,
+    "Title, id or lecturer",
+    signal,
+  );
 }
 
-export function lecturersTab({ lecturer }) {
-  return listing("lecturer", largestFirst(lecturer), [], (row) => [row.id, row.name].join(" "), "Name or id");
+export function lecturersTab(allocation, signal) {
+  const textOf = (row) => [row.id, row.name].join(" ");
+  return listing(allocation, "lecturer", largestFirst(allocation.lecturer), [], textOf, "Name or id", signal);
 }

@@ -1,45 +1,18 @@
-// The first tab: the verdict, how students fared, how full lecturers are, and how it was solved.
+// The first tab: what the allocation achieves, what else could be had, how people fared, and how it was solved.
 
 import { h } from "../dom.js";
-import { card, figures, warningList } from "../parts.js";
-import { capitalised, number, ordinal, percent, STABILITIES } from "../words.js";
+import { card, figures, settings, warningList } from "../parts.js";
+import { alternatives } from "../revise/alternatives.js";
+import { capitalised, number, percent, STABILITIES } from "../words.js";
+import { choiceChart } from "./chart.js";
+import { exceptions } from "./exceptions.js";
 import { tabHref } from "./links.js";
 import { largestFirst, loadMeter } from "./loads.js";
 import { phaseList, ruledOut } from "./progress.js";
+import { proofs } from "./proofs.js";
 import { verdict } from "./verdict.js";
 
-const MOST_CHOICE_BARS = 7;
 const MOST_LOADS = 8;
-
-/** A group for each bar of the chart. `choice` names it in an address, and `covers` tells who belongs to it. */
-export function choiceGroups(summary) {
-  const counts = Object.entries(summary.by_choice).map(([choice, count]) => [Number(choice), count]);
-  const worst = counts.reduce((most, [choice]) => Math.max(most, choice), 1);
-  const groups = Array.from({ length: Math.min(worst, MOST_CHOICE_BARS) }, (_, index) => {
-    const place = index + 1;
-    const andLater = place === MOST_CHOICE_BARS && worst > place;
-    const covers = (choice) => (andLater ? choice >= place : choice === place);
-    const count = counts.reduce((sum, [choice, students]) => sum + (covers(choice) ? students : 0), 0);
-    const [label, short] = (andLater ? [" or later", "+"] : [" choice", ""]).map((end) => ordinal(place) + end);
-    return { label, short, choice: `${place}`, count, covers };
-  });
-  const covers = (choice) => choice === null;
-  return [...groups, { label: "No project", short: "None", choice: "none", count: summary.unassigned, covers }];
-}
-
-function choiceChart({ summary, student }) {
-  const groups = choiceGroups(summary);
-  const tallest = Math.max(...groups.map(({ count }) => count));
-  function column({ short, choice, count }) {
-    const unit = h("span.unseen", count === 1 ? " student, " : " students, ");
-    const value = h("span.chart-value", h("strong", number(count)), unit, h("small", percent(count, student.size)));
-    const height = count ? `max(2px, ${(100 * count) / tallest}%)` : "0";
-    const bar = h(choice === "none" ? "span.chart-bar.warn" : "span.chart-bar", { "--share": height }, value);
-    const label = h("span.chart-label", h("span.unseen", ", got "), short);
-    return h("li", h("a", { href: tabHref("students", { choice }) }, h("span.chart-plot", bar), label));
-  }
-  return card("Which choice students got", h("ol.chart", groups.map(column)));
-}
 
 function loads(allocation) {
   const [noun, tab] = allocation.hasLecturers ? ["lecturer", "lecturers"] : ["project", "projects"];
@@ -58,33 +31,38 @@ function headline({ summary, student, project }) {
     ["Students placed", summary.assigned, `of ${number(student.size)}`],
     ["Got their first choice", first, share(first)],
     ["Without a project", summary.unassigned, share(summary.unassigned)],
+    summary.complaints > 0 && ["Could complain", summary.complaints, share(summary.complaints)],
     ["Projects taken", used, `of ${number(project.size)}`],
   ]);
 }
 
 function method({ job }) {
   const { options, progress } = job;
-  const settings = [
+  const list = settings([
     ["Asked for", capitalised(STABILITIES[options.stability].adjective)],
+    ["Extra seats allowed", options.extra_seats ? `${number(options.extra_seats)} each` : "None"],
+    ["Students left over", options.leftovers === "place" ? "Placed off their lists" : "Left without a project"],
     ["Lottery seed", options.seed],
     ["Unranked applicants", options.unranked === "last" ? "Equal last" : "Not acceptable"],
-    ["Extra search", `${options.search_seconds} s`],
+    ["Search", `${options.search_seconds} s`],
     ["Time limit", `${options.time_limit} s`],
-  ];
+  ]);
   const trace = progress.pairs_deleted > 0 && h("p", h("a", { href: tabHref("trace") }, ruledOut(progress)));
-  const list = h(
-    "dl.settings",
-    settings.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
-  );
   return h("div.pair", card("How it was solved", [phaseList(progress, false), trace]), card("Options", list));
 }
 
-export function overviewTab(allocation) {
+export function overviewTab(allocation, signal) {
   const { warnings } = allocation.result;
   return [
     verdict(allocation),
-    allocation.summary && [headline(allocation), h("div.pair", choiceChart(allocation), loads(allocation))],
-    warnings.length > 0 && card("Warnings about the input", h("div.stack", warningList(warnings))),
+    allocation.summary && [
+      headline(allocation),
+      alternatives(allocation),
+      exceptions(allocation),
+      h("div.pair", choiceChart(allocation), loads(allocation)),
+      proofs(allocation, signal),
+    ],
+    warnings.length > 0 && card("Warnings", h("div.stack", warningList(warnings))),
     method(allocation),
   ];
 }

@@ -6,11 +6,16 @@ import { capitalised, folded } from "../words.js";
 
 const MOST_SUGGESTIONS = 12;
 
+let pickers = 0;
+
 const written = (row) => (row.label === row.id ? row.id : `${row.label} (${row.id})`);
 
-/** `rows` maps ids to rows. `value()` is the id, "" for none, or null after telling the user what is wrong. */
+/**
+ * `rows` maps ids to rows. `value()` is the id, "" for none, or null after telling the user what is wrong.
+ * `onchange` is told the same after each key, in silence.
+ */
 export function picker(noun, rows, chosen, onchange) {
-  const suggestions = h("datalist", { id: `${noun}-suggestions` });
+  const suggestions = h("datalist", { id: `suggestions-${++pickers}` });
   let index = null;
 
   function matches(text) {
@@ -23,13 +28,12 @@ export function picker(noun, rows, chosen, onchange) {
 
   function oninput() {
     input.setCustomValidity("");
+    const found = matches(input.value);
     fill(
       suggestions,
-      matches(input.value)
-        .slice(0, MOST_SUGGESTIONS)
-        .map((row) => h("option", { value: written(row) })),
+      found.slice(0, MOST_SUGGESTIONS).map((row) => h("option", { value: written(row) })),
     );
-    if (!input.value) onchange();
+    onchange(input.value && (found.length === 1 ? found[0].id : null));
   }
 
   function value() {
@@ -44,5 +48,5 @@ export function picker(noun, rows, chosen, onchange) {
 
   const start = rows.has(chosen) ? written(rows.get(chosen)) : chosen;
   const input = h("input", { type: "search", list: suggestions.id, value: start, placeholder: "Name or id", oninput });
-  return { element: [field(capitalised(noun), input), suggestions], value };
+  return { element: [field(capitalised(noun), input), suggestions], input, value };
 }

@@ -2,8 +2,11 @@
 
 import { fill, h } from "../dom.js";
 import { tabs } from "../parts.js";
+import { publishTab } from "../publish/publish.js";
+import { versionsTab } from "../revise/versions.js";
 import { current, go, href, hrefWith, parse } from "../route.js";
 import { openStudent } from "./appeal.js";
+import { complaintsTab } from "./complaints.js";
 import { tabHref } from "./links.js";
 import { lecturersTab, projectsTab } from "./loads.js";
 import { overviewTab } from "./overview.js";
@@ -17,8 +20,11 @@ function tabsOf({ summary, hasLecturers, result }) {
     summary && ["students", "Students", studentsTab],
     summary && ["projects", "Projects", projectsTab],
     summary && hasLecturers && ["lecturers", "Lecturers", lecturersTab],
+    summary?.complaints && ["complaints", "Complaints", complaintsTab],
     result.fallback?.blocking_pairs_total && ["ties", "Ties", tiesTab],
     ["trace", "Trace", traceTab],
+    summary && ["versions", "Versions", versionsTab],
+    summary && ["publish", "Publish", publishTab],
   ].filter(Boolean);
 }
 

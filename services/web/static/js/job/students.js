@@ -2,15 +2,22 @@
 
 import { h, icon } from "../dom.js";
 import { badge, card, field, select } from "../parts.js";
+import { changeColumn, openChange } from "../revise/change.js";
 import { current, hrefWith } from "../route.js";
 import { browser } from "../table.js";
 import { capitalised, number, ordinal } from "../words.js";
 import { named, studentLink } from "./links.js";
-import { choiceGroups } from "./overview.js";
+import { choiceGroups } from "./chart.js";
 
 const LAST = "\uffff";
+const UNCHOSEN = { pinned: "Pinned", off_list: "Off their list" };
 
-export function studentsTab(allocation) {
+function choiceBadge({ placement, choice }) {
+  if (choice) return badge(choice === 1 ? "good" : "plain", ordinal(choice));
+  return placement in UNCHOSEN && badge("info", UNCHOSEN[placement]);
+}
+
+export function studentsTab(allocation, signal) {
   const groups = choiceGroups(allocation.summary);
   const unplaced = (row) => badge("warn", row.ties.length ? "No project" : "Chose nothing");
   const columns = [
@@ -28,9 +35,10 @@ export function studentsTab(allocation) {
     {
       heading: "Choice",
       kind: "figure",
-      cell: (row) => row.choice && badge(row.choice === 1 ? "good" : "plain", ordinal(row.choice)),
+      cell: choiceBadge,
       order: (row) => row.choice ?? Number.MAX_SAFE_INTEGER,
     },
+    changeColumn("Move", (row) => openChange(allocation, "move", row, signal)),
   ];
 
   function filters(change) {
@@ -47,7 +55,7 @@ export function studentsTab(allocation) {
   }
 
   const keep = (row, { choice, project, lecturer }) =>
-    (groups.find((group) => group.choice === choice)?.covers(row.choice) ?? true) &&
+    (groups.find((group) => group.choice === choice)?.covers(row) ?? true) &&
     (!project || row.project?.id === project) &&
     (!lecturer || row.project?.lecturer.id === lecturer);
 

@@ -97,7 +97,8 @@ export function tiesTab(allocation) {
     `${counted(total, "objection")} ${total === 1 ? "keeps" : "keep"} the fallback from being ${adjective}. `,
     "Each is a student who could claim a project because of a tie (a “blocking pair”). ",
     pairs.length < total && `The first ${number(pairs.length)} are counted below. `,
-    "Ask these people to break their ties, correct your files and solve again. Other ties may then come to matter.",
+    "For one that is, ask these people to break their ties, correct your files and solve again. ",
+    "Other ties may then come to matter.",
   );
-  return card("The ties to blame, and whom to ask", [about, list]);
+  return card("The ties that matter, and whom to ask", [about, list]);
 }

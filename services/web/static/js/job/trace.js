@@ -27,12 +27,15 @@ function entryTable(allocation, entries) {
 
 export function traceTab(allocation, signal) {
   const { job, result } = allocation;
-  if (result.stability === "weak") {
-    return card("The trace", empty("A weakly stable allocation has no trace. Open a student to see their reasons."));
+  if (["weak", "none"].includes(result.stability)) {
+    const why = "Only a search for a strongly stable or super-stable allocation leaves a trace.";
+    return card("The trace", empty(`${why} Open a student to see their reasons.`));
   }
   const body = h("div", loading("Loading…"));
   const nouns = NOUNS.filter((noun) => noun !== "lecturer" || allocation.hasLecturers);
-  const pickers = nouns.map((noun) => picker(noun, allocation[noun], current().query[noun], apply));
+  const pickers = nouns.map((noun) =>
+    picker(noun, allocation[noun], current().query[noun], (id) => id === "" && apply()),
+  );
   const rule = select([["", "Any"], ...Object.entries(RULES)], current().query.rule, { onchange: apply });
   // Where each earlier page began: the service only pages forwards.
   let earlier = [];

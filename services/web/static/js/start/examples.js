@@ -5,7 +5,8 @@ import { action } from "../dialogs.js";
 import { h } from "../dom.js";
 import { borrow } from "./draft.js";
 
-const department = (students) => [students, "projects.csv", "lecturers.csv"].map((name) => `static/examples/${name}`);
+const department = (students, projects = "projects.csv") =>
+  [students, projects, "lecturers.csv"].map((name) => `static/examples/${name}`);
 
 const EXAMPLES = [
   {
@@ -16,9 +17,15 @@ const EXAMPLES = [
   },
   {
     label: "The same, with ties",
-    about: "Marks in bands: it needs a fallback.",
+    about: "Marks in bands, so that many are equal.",
     name: "Computing, marks in bands",
     paths: department("students-in-bands.csv"),
+  },
+  {
+    label: "The same, with rules",
+    about: "Pins, minimum sizes, and MSc projects.",
+    name: "Computing, with rules",
+    paths: department("students-with-rules.csv", "projects-with-rules.csv"),
   },
   {
     label: "A whole university",

@@ -2,17 +2,8 @@
 
 import { modal } from "../dialogs.js";
 import { h, icon } from "../dom.js";
-import { select } from "../parts.js";
 import { listed, number } from "../words.js";
 import { add, draft, remove } from "./draft.js";
-
-const ROLES = [
-  ["file", "Detect automatically"],
-  ["students", "Students’ choices"],
-  ["projects", "Projects"],
-  ["lecturers", "Lecturers"],
-  ["rankings", "Rankings of students"],
-];
 
 /** Files may be dropped anywhere on the page; the zone lights up to show it. */
 export function dropZone(onchange, signal) {
@@ -30,7 +21,7 @@ export function dropZone(onchange, signal) {
     "div.drop-zone",
     icon("upload"),
     h("strong", "Drop your files here"),
-    h("small", "One workbook, or a file for each table: Excel, CSV, TSV, text or JSON"),
+    h("small", "One workbook, or a file for each table: Excel, OpenDocument, CSV, text or JSON"),
     h("button.button", { type: "button", onclick: () => input.click() }, "Choose files"),
     input,
   );
@@ -48,30 +39,16 @@ function size(bytes) {
   return bytes < 1e6 ? `${number(Math.ceil(bytes / 1e3))} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
-export function fileList(onrole, onremove) {
-  const selects = new Map();
-
-  /** A role belongs to one file, so the file that had it gives it up. */
-  function assign(file, role) {
-    for (const [other, control] of selects)
-      if (other !== file && other.role === role) other.role = control.value = "file";
-    file.role = role;
-    onrole();
-  }
-
+export function fileList(onremove) {
   function row(file) {
-    const onchange = (event) => assign(file, event.target.value);
-    selects.set(file, select(ROLES, file.role, { "aria-label": `What ${file.name} holds`, onchange }));
     function onclick() {
       remove(file);
       onremove();
     }
-    const hasRole = draft.files.length > 1 || file.role !== "file";
     return h(
       "li",
       icon("file"),
       h("span.file-name", h("bdi", file.name), h("small", size(file.content.size))),
-      hasRole && selects.get(file),
       h("button.icon-button", { type: "button", "aria-label": `Remove ${file.name}`, onclick }, icon("close")),
     );
   }

@@ -30,7 +30,7 @@ const ENCODINGS = [
 ];
 
 /** The reader's messages name flags of the command line, which mean nothing here. */
-const withoutFlags = (message) => message.replace(/ \(--(matrix \w+|encoding)\)/g, "");
+export const withoutFlags = (message) => message.replace(/ \(--[^)]*\)/g, "");
 
 /** The questions, by the pointer of the fault that raises each. */
 export const QUESTIONS = {
@@ -54,7 +54,17 @@ function note(text) {
   return rest ? h("li", h("strong", source), ` ${rest}`) : h("li", text);
 }
 
-export function understood({ size, notes, warnings }) {
+export function understood({ size, notes, warnings, tables }) {
+  // A doubt about a column stands beside that column, where it can be settled.
+  const doubts = new Set(
+    tables.flatMap(({ doubt, columns }) => [doubt, ...columns.map((column) => column.doubt)]).filter(Boolean),
+  );
+  const others = warnings.filter(({ message }) => !doubts.has(message));
+  const plain = (warning) => ({
+    ...warning,
+    message: withoutFlags(warning.message),
+    examples: warning.examples.map(withoutFlags),
+  });
   return [
     figures([
       ["Students", size.students],
@@ -62,12 +72,16 @@ export function understood({ size, notes, warnings }) {
       ["Lecturers", size.lecturers],
       ["Choices made", size.pairs],
     ]),
-    h("ul.notes", notes.map(note)),
-    warnings.length ? warningList(warnings) : notice("good", "There are no warnings."),
+    warningList(others.map(plain)),
+    doubts.size > 0 && notice("warn", `${counted(doubts.size, "thing")} to check in the tables below`),
+    !others.length && !doubts.size && notice("good", "There are no warnings."),
+    notes.length > 0 &&
+      h("details", h("summary", "How each table was read"), h("ul.notes", notes.map(withoutFlags).map(note))),
   ];
 }
 
-export function refused(faults) {
+/** `hasTables` says that there is a preview, in which much can be corrected. */
+export function refused(faults, hasTables) {
   const item = (fault) => h("li", withoutFlags(fault.detail));
   const only = (...pointers) => faults.every((fault) => pointers.includes(fault.pointer));
   if (only(...Object.keys(QUESTIONS))) return notice("info", "Your answer is needed", h("ul", faults.map(item)));
@@ -80,6 +94,10 @@ export function refused(faults) {
     `${counted(faults.length, "thing")} to put right`,
     h("ul", faults.slice(0, MOST_FAULTS_OPEN).map(item)),
     rest.length > 0 && h("details", h("summary", `${rest.length} more`), h("ul", rest.map(item))),
-    h("p", "Correct the file and drop it here again. If its name has changed, remove the old one above."),
+    h(
+      "p",
+      hasTables ? "Put it right below, or correct" : "Correct",
+      " the file and drop it here again. If its name has changed, remove the old one above.",
+    ),
   );
 }

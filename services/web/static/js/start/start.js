@@ -6,24 +6,32 @@ import { jobTable } from "../history/lists.js";
 import { card, failure, field, loading, notice } from "../parts.js";
 import { go, href } from "../route.js";
 import { counted } from "../words.js";
-import { draft, submit, validate } from "./draft.js";
+import { draft, preview, submit } from "./draft.js";
 import { exampleButtons } from "./examples.js";
 import { dropZone, fileList } from "./files.js";
+import { layoutEditor } from "./layout.js";
 import { optionFields, withLabel } from "./options.js";
 import { QUESTIONS, refused, understood } from "./reading.js";
 
 export function showStart(element, { signal }) {
   const [files, questions, findings, form] = [h("div"), h("div.stack"), h("div.stack"), h("form.stack")];
-  const readingStep = card("What was understood", h("div.stack", questions, findings));
+  const editor = layoutEditor(check);
+  const readingStep = card("What was understood", h("div.stack", findings, questions, editor.element));
   const solvingStep = card("Allocate", form);
   const recent = h("div");
-  const asked = new Set();
+  const asked = new Map();
   let checking = null;
 
   function ask(pointer) {
     if (!(pointer in QUESTIONS) || asked.has(pointer)) return;
-    asked.add(pointer);
-    questions.append(QUESTIONS[pointer](check));
+    asked.set(pointer, questions.appendChild(QUESTIONS[pointer](check)));
+  }
+
+  /** A correction of a column can settle a question that was never answered. */
+  function dropMatrixQuestion() {
+    if (draft.matrix) return;
+    asked.get("/matrix")?.remove();
+    asked.delete("/matrix");
   }
 
   /** Only the latest check counts: an earlier one that is still on its way is dropped. */
@@ -33,32 +41,39 @@ export function showStart(element, { signal }) {
     form.ariaBusy = "true";
     if (!draft.files.length) return;
     findings.classList.add("stale");
-    try {
-      const reading = await validate(mine.signal);
-      if (mine.signal.aborted) return;
-      fill(findings, understood(reading));
-      if (reading.warnings.some(({ kind }) => kind === "encoding_assumed")) ask("/encoding");
-      if (solvingStep.hidden) solvingForm(form, reading, check, signal);
-      solvingStep.hidden = false;
-      form.ariaBusy = null;
-      announce(
-        `Read ${counted(reading.size.students, "student")}, with ${counted(reading.warnings.length, "warning")}.`,
-      );
-    } catch (error) {
-      if (mine.signal.aborted) return;
-      const ofFiles = [413, 422].includes(error.status);
-      fill(findings, ofFiles ? refused(error.faults) : failure("The files could not be checked", error, check));
-      for (const { pointer } of error.faults ?? []) ask(pointer);
-      solvingStep.hidden = true;
-      announce(findings.querySelector("strong").textContent);
-    }
+    const reading = await preview(mine.signal).catch((error) => error);
+    if (mine.signal.aborted) return;
     findings.classList.remove("stale");
+    const hasTables = reading.tables?.length > 0;
+    editor.show(hasTables ? reading : null);
+    if (reading.valid) accept(reading);
+    else refuse(reading, hasTables);
+  }
+
+  function accept(reading) {
+    fill(findings, understood(reading));
+    dropMatrixQuestion();
+    if (reading.warnings.some(({ kind }) => kind === "encoding_assumed")) ask("/encoding");
+    if (solvingStep.hidden) solvingForm(form, reading, check, signal);
+    solvingStep.hidden = false;
+    form.ariaBusy = null;
+    announce(`Read ${counted(reading.size.students, "student")}, with ${counted(reading.warnings.length, "warning")}.`);
+  }
+
+  /** `outcome` is a preview that has faults, or the error of asking for one. */
+  function refuse(outcome, hasTables) {
+    const faults = outcome.errors ?? ([413, 422].includes(outcome.status) && outcome.faults);
+    fill(findings, faults ? refused(faults, hasTables) : failure("The files could not be checked", outcome, check));
+    for (const { pointer } of faults || []) ask(pointer);
+    solvingStep.hidden = true;
+    announce(findings.querySelector("strong").textContent);
   }
 
   function filesChanged() {
     const hasFiles = draft.files.length > 0;
     element.classList.toggle("has-files", hasFiles);
-    fill(files, fileList(check, fileRemoved));
+    fill(files, fileList(fileRemoved));
+    editor.show(null);
     fill(findings, loading("Reading…"));
     fill(questions);
     asked.clear();
@@ -89,7 +104,7 @@ export function showStart(element, { signal }) {
     h(
       "header.intro",
       title("Allocate students to projects"),
-      h("p", "Start from the spreadsheets you have. Get a stable allocation, and a reason for every choice not met."),
+      h("p", "Start from the spreadsheets you have. Get a fair allocation, adjust it, and tell every student why."),
     ),
     h(
       "div.start",

@@ -2,7 +2,7 @@
 
 import { blob } from "../api.js";
 import { action } from "../dialogs.js";
-import { h, icon } from "../dom.js";
+import { h, icon, save } from "../dom.js";
 import { jobName } from "../words.js";
 
 // Each is: label, format, the file's name, route, query.
@@ -19,22 +19,20 @@ const RECORDS = [
   ["Cohort, as it was read", "JSON", "cohort.json", "cohort", {}],
 ];
 
-function save(content, name) {
-  const address = URL.createObjectURL(content);
-  h("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60_000);
+/** `route` is one of the job's. The name of a fallback's file says that it is one. */
+export async function download({ job, isFallback }, name, route, query) {
+  const mark = isFallback && query.format && route === "result" ? "fallback " : "";
+  save(await blob(`v1/jobs/${job.id}/${route}`, { query }), `${jobName(job).slice(0, 80)} - ${mark}${name}`);
 }
 
-export function downloadMenu({ job, summary, isFallback }, signal) {
-  const item =
-    (mark) =>
-    ([label, format, name, route, query]) =>
-      action("button", [label, h("small", format)], async () => {
-        save(await blob(`v1/jobs/${job.id}/${route}`, { query }), `${jobName(job).slice(0, 80)} - ${mark}${name}`);
-        close();
-      });
+export function downloadMenu(allocation, signal) {
+  const item = ([label, format, ...file]) =>
+    action("button", [label, h("small", format)], async () => {
+      await download(allocation, ...file);
+      close();
+    });
   const opener = h("summary.button.primary", icon("download"), "Download");
-  const items = h("div", summary && TABLES.map(item(isFallback ? "fallback " : "")), RECORDS.map(item("")));
+  const items = h("div", allocation.summary && TABLES.map(item), RECORDS.map(item));
   const menu = h("details.menu", { onkeydown: (event) => event.key === "Escape" && close() }, opener, items);
 
   function close() {

@@ -1,0 +1,41 @@
+// The students who could complain of an allocation that is not stable, and on what grounds.
+
+import { h } from "../dom.js";
+import { card } from "../parts.js";
+import { browser } from "../table.js";
+import { grouped, number, students } from "../words.js";
+import { named, studentLink } from "./links.js";
+
+/** A row for each student of a result's blocking pairs. */
+export function complainants({ student }, { blocking_pairs }) {
+  const groups = grouped(blocking_pairs ?? [], (pair) => pair.student);
+  return [...groups].map(([id, pairs]) => ({ student: student.get(id), pairs }));
+}
+
+export function complaintsTab(allocation) {
+  const rows = complainants(allocation, allocation.result);
+  const count = allocation.summary.complaints;
+  const grounds = ({ pairs }) =>
+    h(
+      "ul",
+      pairs.map(({ reason }) => h("li", reason)),
+    );
+  const list = browser({
+    noun: "student",
+    rows,
+    columns: [
+      { heading: "Student", kind: "lead", cell: (row) => studentLink(row.student), order: (row) => row.student.label },
+      { heading: "Has", cell: ({ student }) => (student.project ? named(student.project) : "No project") },
+      { heading: "Grounds", kind: "prose", cell: grounds },
+    ],
+    textOf: ({ student, pairs }) => [student.id, student.name, ...pairs.map(({ reason }) => reason)].join(" "),
+    placeholder: "A name or a project",
+  });
+  const about = h(
+    "p.about",
+    `${students(count, "has", "have")} a valid complaint: they prefer a project that has room for them, `,
+    "or whose lecturer ranks them above somebody who got a seat. Their letters say so. ",
+    rows.length < count && `The first ${number(rows.length)} are listed.`,
+  );
+  return card("Who could complain", [about, list]);
+}

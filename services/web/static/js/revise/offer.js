@@ -1,0 +1,43 @@
+// One allocation on offer, as a card: it is solved, says what it would do, and has a button to take it.
+
+import { announce, fill, h } from "../dom.js";
+import { failure, loading } from "../parts.js";
+import { current, go, href } from "../route.js";
+import { take, tryRevision } from "./trials.js";
+
+export const offerCard = (heading, about, ...content) =>
+  h("section.offer", { "aria-label": heading }, h("header", h("h3", heading), h("p.hint", about)), content);
+
+export const part = (heading, content) => h("div.offer-part", h("h4", heading), content);
+
+/**
+ * `body` is the revision's. `describe(trial)` gives the card's content, and `isWorthTaking(trial)` its button.
+ * Returns the card. Its `solved` resolves to the first attempt's trial, or to its error.
+ */
+export function offer({ job }, { heading, about, verb, body, describe, isWorthTaking = () => true }, signal) {
+  const content = h("div.offer-body");
+  const card = offerCard(heading, about, content);
+
+  function accept(trial) {
+    take(trial);
+    const { path, query } = current();
+    go(href(["jobs", trial.job.id, ...path.slice(2)], { ...query, open: null, with: null }));
+  }
+
+  async function solve() {
+    fill(content, loading("Working it out…"));
+    try {
+      const trial = await tryRevision(job, body, signal);
+      const button = h("button.button.primary", { type: "button", onclick: () => accept(trial) }, verb);
+      fill(content, describe(trial), isWorthTaking(trial) && button);
+      announce(`${heading}: ready.`);
+      return trial;
+    } catch (error) {
+      if (error.name !== "AbortError") fill(content, failure("This could not be worked out", error, solve));
+      else fill(content, h("button.button", { type: "button", onclick: solve }, "Work it out"));
+      return error;
+    }
+  }
+  card.solved = solve();
+  return card;
+}

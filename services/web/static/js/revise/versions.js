@@ -1,0 +1,99 @@
+// Every version of an allocation, with its note and its changes. Any can be opened, and gone on from.
+
+import { everyItem, json } from "../api.js";
+import { fill, h } from "../dom.js";
+import { tabHref } from "../job/links.js";
+import { badge, card, failure, loading } from "../parts.js";
+import { href } from "../route.js";
+import { date, standing, versionName } from "../words.js";
+import { comparisonCard } from "./comparison.js";
+import { isTrial } from "./trials.js";
+
+/** The job's family, newest first. */
+export async function versionsOf(job, signal) {
+  const family = await everyItem(`v1/jobs/${job.id}/revisions`, signal);
+  return family.length ? family.filter((member) => !isTrial(member)) : [job];
+}
+
+/** Each revision's step, by its job's id. One history covers all that went before it. */
+async function stepsOf(family, signal) {
+  const steps = new Map();
+  for (const { id, parent } of family) {
+    if (!parent || steps.has(id)) continue;
+    for (const step of (await json(`v1/jobs/${id}/history`, { signal })).items) steps.set(step.job, step);
+  }
+  return steps;
+}
+
+/** The line under a job's heading that says where it stands among its versions. */
+export async function showLineage(element, job, signal) {
+  // It is a convenience: the tab of versions reports any trouble.
+  const [latest] = await versionsOf(job, signal).catch(() => [job]);
+  const later = latest.id !== job.id && [
+    h("strong", "There is a later version. "),
+    h("a", { href: href(["jobs", latest.id]) }, "Open the latest"),
+  ];
+  const revised = job.parent && [
+    h("strong", "Revised: "),
+    h("bdi", versionName(job)),
+    " · ",
+    h("a", { href: tabHref("versions", { with: job.parent }) }, "See who moved"),
+  ];
+  fill(element, (revised || later) && h("p.lineage", revised && h("span", revised), later && h("span", later)));
+}
+
+function timeline(job, family, steps) {
+  const stored = new Map(family.map((member) => [member.id, member]));
+  const gone = [...steps.values()].filter((step) => !stored.has(step.job)).map((step) => ({ ...step, id: step.job }));
+  const all = [...family, ...gone].sort((a, b) => new Date(b.created_at) - new Date(a.created_at));
+  const numbers = new Map(all.map(({ id }, place) => [id, all.length - place]));
+
+  function item(version, place) {
+    const { id, parent } = version;
+    const name = `version ${numbers.get(id)}`;
+    const branch =
+      numbers.has(parent) && all[place + 1]?.id !== parent && ` · made from version ${numbers.get(parent)}`;
+    const verb = numbers.get(id) < numbers.get(job.id) ? "Go back to" : "Open";
+    const actions = [
+      version.status === "succeeded" &&
+        h("a.button", { href: tabHref("versions", { with: id }), "aria-label": `Compare with ${name}` }, "Compare"),
+      h("a.button", { href: href(["jobs", id]) }, `${verb} ${name}`),
+    ];
+    const here = id === job.id ? badge("good", "You are here") : !stored.has(id) && badge("plain", "Deleted");
+    return h(
+      "li",
+      { "aria-current": id === job.id && "true" },
+      h("span.version-number", numbers.get(id)),
+      h(
+        "div",
+        h("div.titled", h("strong", h("bdi", versionName({ ...version, metadata: null }))), here),
+        h("small", date(version.created_at), stored.has(id) && ` · ${standing(version)[1]}`, branch),
+        steps.has(id) &&
+          h(
+            "ul",
+            steps.get(id).sentences.map((sentence) => h("li", sentence)),
+          ),
+      ),
+      !here && h("div.actions", actions),
+    );
+  }
+  return h("ol.versions", all.map(item));
+}
+
+export function versionsTab(allocation, signal) {
+  const { job } = allocation;
+  const [list, comparison] = [h("div"), h("div")];
+  async function load() {
+    fill(list, loading("Loading…"));
+    try {
+      const family = await versionsOf(job, signal);
+      fill(list, timeline(job, family, await stepsOf(family, signal)));
+      fill(comparison, await comparisonCard(allocation, family, signal));
+    } catch (error) {
+      if (!signal.aborted) fill(list, failure("The versions cannot be shown", error, load));
+    }
+  }
+  load();
+  const hint = h("span.hint", "Every change makes a new version. The older ones stay as they were.");
+  return [card("Versions", list, hint), comparison];
+}

@@ -1,0 +1,124 @@
+"""Correcting what the reader took each table and column for."""
+
+import io
+import zipfile
+
+import xlwt
+
+from tests.web.user import allocate, button, drop, expect, region, serious_faults
+
+PROJECTS = b"Project,Capacity\nMoss mapping,1\nTide clocks,1\nOwl calls,1\n"
+MOSS, TIDE, OWL = "Moss mapping", "Tide clocks", "Owl calls"
+
+
+def lists(page, service):
+    """Each student's choices, as the job got them."""
+    return {row["id"]: row["preferences"] for row in service.http.get(f"/v1/jobs/{allocate(page)}/cohort")["students"]}
+
+
+def start(page, files):
+    page.goto("/")
+    drop(page, {"projects.csv": PROJECTS} | files)
+
+
+def correct(page, label, value):
+    with page.expect_response("**/v1/previews"):
+        page.get_by_label(label).select_option(value)
+    expect(page.locator(".stale")).to_have_count(0)
+
+
+def test_a_layout_is_saved_and_fits_next_years_file_where_it_can_be_corrected_again(page, service):
+    start(page, {"2026.csv": f"Student,Choice 1,Choice 2,Room\nIda,{MOSS},{TIDE},4\nJon,{OWL},{MOSS},5\n".encode()})
+    correct(page, "What column B, “Choice 1”", "choice 2")
+    correct(page, "What column C, “Choice 2”", "choice 1")
+    with page.expect_download() as started:
+        button(page, "Save this layout").click()
+    assert lists(page, service) == {"Ida": [TIDE, MOSS], "Jon": [MOSS, OWL]}
+
+    later = f"Room,Student,Choice 1,Choice 2\n7,Kai,{OWL},{TIDE}\n".encode()
+    start(page, {"2027.csv": later, "layout.json": started.value.path().read_bytes()})
+    expect(page.get_by_label("What column D, “Choice 2”")).to_have_value("choice 1")
+    correct(page, "What column A, “Room”", "detail")
+    (kai,) = service.http.get(f"/v1/jobs/{allocate(page)}/cohort")["students"]
+    assert (kai["preferences"], kai["details"]) == ([TIDE, OWL], {"Room": "7"})
+
+
+def test_an_unknown_name_is_mapped_or_left_out_and_that_can_be_undone(page, service):
+    start(page, {"students.csv": f"Student,Choice 1,Choice 2\nIda,Mos mapping,{TIDE}\nJon,Opera,{OWL}\n".encode()})
+    expect(page.get_by_label("What “Mos mapping” stands for")).to_have_value(f"={MOSS}")
+    expect(region(page, "What was understood")).not_to_contain_text("--map")
+    assert serious_faults(page) == []
+    button(page, "Apply to “Mos mapping”").click()
+    expect(button(page, "Undo for “Mos mapping”")).to_be_focused()
+    for meant in (TIDE, "Leave it out"):
+        expect(button(page, "Allocate")).to_be_hidden()
+        page.get_by_label("What “Opera” stands for").select_option(label=meant)
+        button(page, "Apply to “Opera”").click()
+        expect(button(page, "Allocate")).to_be_visible()
+        if meant == TIDE:
+            button(page, "Undo for “Opera”").click()
+    assert lists(page, service) == {"Ida": [MOSS, TIDE], "Jon": [OWL]}
+
+
+def test_a_doubt_stands_beside_its_column_until_it_is_settled(page, service):
+    start(page, {"students.csv": f"Student,Prearranged,Choice 1\nIda,Yes,{MOSS}\nJon,No,{TIDE}\n".encode()})
+    reading = region(page, "What was understood")
+    expect(reading).to_contain_text("Check column B, “Prearranged”")
+    expect(button(page, "Allocate")).to_be_visible()
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="That is right").click()
+    expect(reading).to_contain_text("There are no warnings")
+    assert service.http.get(f"/v1/jobs/{allocate(page)}/result")["summary"]["pinned"] == ["Ida"]
+
+
+def test_the_words_of_a_grid_are_put_in_order(page, service):
+    start(page, {"students.csv": f"Student,{MOSS},{TIDE},{OWL}\nIda,Maybe,Yes,No\nJon,Yes,No,Maybe\n".encode()})
+    correct(page, "What “No” means", "3")
+    assert lists(page, service) == {"Ida": [TIDE, MOSS, OWL], "Jon": [MOSS, OWL, TIDE]}
+
+
+def test_a_matrix_with_no_headings_is_read_by_saying_what_each_part_is(page, service):
+    start(page, {"x.csv": b"Ida,1,3,2\nJon,3,2,1\n"})
+    correct(page, "This table holds, in x.csv", "students")
+    correct(page, "Headings, in x.csv", "0")
+    correct(page, "What column A of x.csv", "student")
+    correct(page, "What column B of x.csv", "score")
+    button(page, "Do the same for columns C to D").click()
+    expect(page.get_by_label("What column D of x.csv")).to_have_value("score")
+    for letter, project in zip("BCD", (OWL, TIDE, MOSS), strict=True):
+        page.get_by_label(f"Which project column {letter}").focus()
+        correct(page, f"Which project column {letter}", project)
+    assert lists(page, service) == {"Ida": [TIDE, MOSS, OWL], "Jon": [OWL, TIDE, MOSS]}
+
+
+def test_the_user_can_say_which_file_is_which(page, service):
+    page.goto("/")
+    drop(page, {"a.txt": b"1 1 2\n2 1\n", "b.txt": b"1 1 1\n2 1 1\n", "c.txt": b"1 2 2 1\n", "d.txt": b"7 7 7\n"})
+    for name, holds in (("a.txt", "students"), ("b.txt", "projects"), ("c.txt", "lecturers")):
+        correct(page, f"This table holds, in {name}", holds)
+    button(page, "Leave it unread: d.txt").click()
+    assert lists(page, service) == {"1": ["1", "2"], "2": ["1"]}
+
+
+def test_older_excel_and_opendocument_files_are_previewed(page, service):
+    book, xls, ods = xlwt.Workbook(), io.BytesIO(), io.BytesIO()
+    sheet = book.add_sheet("Answers")
+    for column, (heading, cell) in enumerate([("Student", "Ida"), ("Choice 1", MOSS)]):
+        sheet.write(0, column, heading)
+        sheet.write(1, column, cell)
+    book.save(xls)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    cells = "".join(f"<table:table-row>{cell.format(text)}</table:table-row>" for text in ("Project", MOSS))
+    table = f'<office:spreadsheet><table:table table:name="Projects">{cells}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(ods, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        content = f"<office:document-content {spaces}><office:body>{table}</office:body></office:document-content>"
+        archive.writestr("content.xml", content)
+
+    page.goto("/")
+    drop(page, {"a.xls": xls.getvalue(), "b.ods": ods.getvalue()})
+    expect(page.locator(".table-preview summary bdi")).to_have_text(["a.xls/Answers", "b.ods/Projects"])
+    assert lists(page, service) == {"Ida": [MOSS]}
