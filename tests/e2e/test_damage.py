@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from importlib import import_module
 from types import SimpleNamespace
 
 import pytest
@@ -59,6 +60,7 @@ DAMAGE = {
     "zeros after the end": (edit(WRITES, lambda text: text + bytes(4096)), [JOBS]),
     "zeros over the end": (edit(WRITES, lambda text: text[:-4096] + bytes(4096)), range(JOBS - 1, JOBS + 1)),
     "zeros in a result": (edit(WRITES, spoil_a_result), [JOBS - 1]),
+    "a byte of a record": (edit(WRITES, lambda text: text.replace(b'"size":', b'"size"?', 1)), [JOBS - 1]),
     "base cut": (edit("appendonlydir/appendonly.aof.1.base.rdb", lambda text: text[:40]), [JOBS]),
     "no manifest": (lambda data: (data / MANIFEST).unlink(), [JOBS]),
     "manifest cut": (edit(MANIFEST, lambda text: text.splitlines(keepends=True)[0]), [JOBS]),
@@ -103,6 +105,18 @@ def test_a_directory_that_has_been_rewritten(whole, data, name, expected):
     assert whole.jobs[0].encode() not in on_disk(data)
     edit(f"appendonlydir/appendonly.aof.{name}", lambda text: text[: len(text) // 3])(data)
     assert "Keys: 2, as before" in assert_refused_then_recovered(data, expected)
+
+
+def test_a_recovery_that_is_interrupted_loses_no_key(data, monkeypatch):
+    def install_and_stop(*arguments):
+        install(*arguments)
+        raise KeyboardInterrupt
+
+    DAMAGE["emptied"][0](data)
+    install = import_module("services.cli.supervisor.recovery")._install
+    monkeypatch.setattr("services.cli.supervisor.recovery._install", install_and_stop)
+    assert run("recover", "--data-dir", data).exit_code == 130
+    assert len(json.loads(run("keys", "list", "--json", "--data-dir", data).output)) == 2
 
 
 def test_a_write_that_a_crash_tore_is_no_damage_and_a_killed_rewrite_leaves_nothing(data, caplog):

@@ -46,10 +46,13 @@ def test_a_step_changes_nothing_if_any_command_or_key_is_denied(real):
     assert real.claims.succeed(claim, answer())[0]
 
 
-def test_a_part_does_not_start_as_a_user_who_lacks_a_permission(real):
-    real.allow("-zadd", "-brpop")
+@pytest.mark.parametrize(
+    ("rules", "words"), [("-zadd -brpop", "may not run BRPOP, ZADD"), ("-evalsha", "'evalsha'"), ("-time", "'time'")]
+)
+def test_a_part_does_not_start_as_a_user_who_lacks_a_permission(real, rules, words):
+    real.allow(*rules.split())
     refusal = strongmatch("worker", redis_url=real.url)
-    assert (refusal.returncode, "may not run BRPOP, ZADD" in refusal.stderr) == (1, True)
+    assert (refusal.returncode, words in refusal.stderr, "operations.md" in refusal.stderr) == (1, True, True)
 
 
 def test_a_wholly_full_store_still_recovers_leases_wakes_workers_and_revokes(real):

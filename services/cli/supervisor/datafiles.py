@@ -112,6 +112,14 @@ class Ledger:
         self.files, self.keys = files, keys
         self.write()
 
+    def restore_keys(self, connection: Connection) -> None:
+        """Put back what a recovery undid. The ledger is a moment behind the files, so a revocation in either stands."""
+        keys = Keys(connection)
+        stored = {key.id: key for key in keys.all()}
+        for key in self.keys or []:
+            if key.id not in stored or (key.revoked_at and not stored[key.id].revoked_at):
+                keys.save(key)
+
     def damage(self) -> str | None:
         """What is wrong with the files, as far as that shows without loading them."""
         folder, files = self.directory / FOLDER, listed(self.directory)

@@ -38,6 +38,7 @@ _WAIT_SECONDS = 60.0
 # Lines of Valkey's log.
 _READY = "Ready to accept connections"
 _DROPPED_TORN_WRITE = "aof-load-truncated is enabled"
+_FROM_A_NEWER_VALKEY = "Can't handle RDB format version"
 _CANNOT_LOAD = re.compile(
     r"(Bad file format|Unexpected end of file|Unknown command|Error reading the RDB|Invalid AOF manifest"
     r"|Wrong RDB checksum|Short read|Internal error in RDB|Fatal error: the truncated file)[^.:\n]*(\.[\w.]+)?"
@@ -135,6 +136,7 @@ class EmbeddedStore:
     def answers(self) -> bool:
         try:
             self.connection.check()
+            self._note_loaded()
         except redis.RedisError:
             return False
         return True
@@ -155,17 +157,23 @@ class EmbeddedStore:
 
     def _raise_if_unloadable(self) -> None:
         has_exited = self._process and self._process.poll() not in (None, 0, -signal.SIGKILL)
-        if has_exited and _READY not in (log := self._log()) and (found := _CANNOT_LOAD.search(log)):
+        log = self._log() if has_exited else ""
+        if _READY not in log and _FROM_A_NEWER_VALKEY not in log and (found := _CANNOT_LOAD.search(log)):
             raise DamagedStoreError(self.directory, f'the store says "{found[0]}"')
+
+    def _note_loaded(self) -> None:
+        """Once for each server that was started here, before it is used. A recovery may have been interrupted."""
+        if self._process and not self._has_loaded:
+            self.connection.check()
+            self._ledger.restore_keys(self.connection)
+            self._has_loaded = True
+            if _DROPPED_TORN_WRITE in self._log():
+                logs.warning("the store dropped a last write that a crash had cut short")
 
     def _keep_ledger(self) -> None:
         # A store that has just died is started again, and a rewrite may take a file away while it is being read.
         with suppress(*STORE_ERRORS, OSError):
-            if not self._has_loaded:
-                self.connection.check()
-                self._has_loaded = True
-                if _DROPPED_TORN_WRITE in self._log():
-                    logs.warning("the store dropped a last write that a crash had cut short")
+            self._note_loaded()
             self._ledger.update(self.connection)
 
     def _spawn(self) -> Process:

@@ -49,12 +49,9 @@ def _lasting_fault(error: redis.RedisError, over_tls: bool) -> str | None:
     words, cause = str(error), error.__cause__ or error.__context__
     if isinstance(error, redis.AuthenticationError):
         return f"The store refused the password in {_URL}."
-    # Within a script, Redis 7.0 words a denial in the second way.
-    if (
-        isinstance(error, redis.exceptions.NoPermissionError)
-        or "The user executing the script" in words
-        or "ACL" in words
-    ):
+    # Within a script, a denial is worded by Redis 7.0 in the first way, and by later servers in the second.
+    in_script = "The user executing the script" in words or "ACL failure" in words
+    if in_script or isinstance(error, redis.exceptions.NoPermissionError):
         return f"The user in {_URL} lacks a permission: {words[:200]}. docs/operations.md has those that it needs."
     if isinstance(cause, ssl.SSLCertVerificationError):
         return (

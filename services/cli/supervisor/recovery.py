@@ -10,6 +10,7 @@ import tempfile
 import time
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -19,7 +20,7 @@ from services.cli.supervisor.embedded import DamagedStoreError, EmbeddedStore
 from services.jobs.connection import PREFIX, Connection
 from services.jobs.keys import LOCAL_OWNER, Keys
 from services.jobs.records import Job, unpack
-from services.jobs.store import Store
+from services.jobs.store import NotFoundError, Store
 from services.settings import Settings, SettingsError
 
 _EMPTY_BASE = File.named("appendonly.aof.1.base.aof")
@@ -33,7 +34,7 @@ class Recovery:
     jobs: int
     # When the newest of those jobs was submitted.
     newest: int | None
-    # Those whose cohort or answer could not be unpacked, and which were therefore erased.
+    # Those whose record, cohort or answer could not be read, and which were therefore erased.
     spoilt_jobs: list[str]
     keys: int
     # Whether the ledger had the keys, so that they are all as they were.
@@ -163,28 +164,26 @@ def _install(ledger: Ledger, files: list[File]) -> None:
 
 def _take_stock(connection: Connection, ledger: Ledger, damage: str, copy: Path) -> Recovery:
     keys, store = Keys(connection), Store(connection)
-    for key in ledger.keys or []:
-        # The ledger is a moment behind the files, so a revocation in either stands.
-        if key.revoked_at or not keys.get(key.id):
-            keys.save(key)
     times, spoilt = [], []
     for owner in (LOCAL_OWNER, *(key.id for key in keys.all())):
-        for job in store.every(Job, owner):
-            if _unpacks(connection, job):
+        for job_id in map(bytes.decode, connection.redis.zrange(f"{PREFIX}owner:{owner}:jobs", 0, -1)):
+            if job := _if_sound(connection, job_id, owner):
                 times.append(job.created_at)
             else:
-                store.delete(Job, job.id, owner)
-                spoilt.append(job.id)
+                spoilt.append(job_id)
+                with suppress(NotFoundError):
+                    store.delete(Job, job_id, owner)
     return Recovery(
         damage, copy, len(times), max(times, default=None), spoilt, len(keys.all()), ledger.keys is not None
     )
 
 
-def _unpacks(connection: Connection, job: Job) -> bool:
-    """Packed data has a checksum of its own."""
+def _if_sound(connection: Connection, job_id: str, owner: str) -> Job | None:
+    """The job, if its record can be read and its data unpacks. Packed data has a checksum of its own."""
     try:
+        job = Store(connection).get(Job, job_id, owner)
         for _, packed in connection.redis.hscan_iter(f"{PREFIX}{job.subject}:data"):
             unpack(packed)
-    except zlib.error:
-        return False
-    return True
+    except (LookupError, TypeError, ValueError, zlib.error):
+        return None
+    return job
