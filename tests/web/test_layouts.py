@@ -100,6 +100,20 @@ def test_the_user_can_say_which_file_is_which(page, service):
     assert lists(page, service) == {"1": ["1", "2"], "2": ["1"]}
 
 
+def test_rankings_that_contradict_each_other_can_be_averaged(page, service):
+    ranks = {"A": ["Ida", "Jon", "Kai"], "B": ["Kai", "Ida", "Jon"]}
+    rankings = "".join(f"{project},{who},{rank}\n" for project in ranks for rank, who in enumerate(ranks[project], 1))
+    files = {
+        "projects.csv": b"Project,Lecturer\nA,Vale\nB,Vale\n",
+        "students.csv": b"Student,Choice 1,Choice 2\nIda,A,B\nJon,A,B\nKai,A,B\n",
+        "rankings.csv": f"Project,Student,Rank\n{rankings}".encode(),
+    }
+    start(page, files)
+    button(page, "Average each lecturer’s rankings").click()
+    (vale,) = service.http.get(f"/v1/jobs/{allocate(page)}/cohort")["lecturers"]
+    assert vale["preferences"] == ["Ida", "Kai", "Jon"]
+
+
 def test_older_excel_and_opendocument_files_are_previewed(page, service):
     book, xls, ods = xlwt.Workbook(), io.BytesIO(), io.BytesIO()
     sheet = book.add_sheet("Answers")

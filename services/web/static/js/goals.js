@@ -41,11 +41,22 @@ export function keepingStill(goals) {
 }
 
 /** The same order, but nothing counts for more than leaving students where they are. */
-export const stillFirst = (goals) => [
-  ...new Set(["changes", "minimums", "extra_seats", "placed", "complaints", ...goals]),
-];
+export function stillFirst(goals, allocation) {
+  const order = new Set(["changes", "minimums", "extra_seats", "placed", "complaints", ...goals]);
+  return [...order].filter((goal) => !isAlwaysInForce(goal) || canVary(allocation, goal));
+}
 
 /** The order for `stability: "none"`, where nothing else holds the complaints down. */
 export function mindingComplaints(goals) {
   return goals.includes("complaints") ? goals : [...new Set([...LEADING, "complaints", ...goals])];
+}
+
+/** False where every allocation of this job is alike in the goal. A result lists it even so, if it was asked for. */
+export function canVary({ job, project, lecturer, hasPrevious }, goal) {
+  if (goal === "minimums") return [...project.values(), ...lecturer.values()].some(({ minimum }) => minimum > 0);
+  return (
+    { extra_seats: job.options.extra_seats > 0, complaints: job.options.stability === "none", changes: hasPrevious }[
+      goal
+    ] ?? true
+  );
 }

@@ -3,6 +3,7 @@
 import { blob, json, poll, record, request } from "../api.js";
 import { action, confirm } from "../dialogs.js";
 import { announce, fill, h, title } from "../dom.js";
+import { SEARCH_SECONDS } from "../goals.js";
 import { badge, checkbox, loading, troubleSpot } from "../parts.js";
 import { downloadMenu } from "../publish/downloads.js";
 import { openChange } from "../revise/change.js";
@@ -32,7 +33,12 @@ function cancelButton(path) {
 function endedButtons(job, path, signal) {
   const again = action("button.button", "Solve again", async () => {
     const content = await blob(`${path}/cohort`, { signal });
-    borrow(job.name ?? "", [{ name: "cohort.json", content }], job.options);
+    // A change by hand is solved in haste, and may have set the usual options aside.
+    const usual = job.parent && {
+      ...job.metadata?.usual_options,
+      search_seconds: job.options.search_seconds || SEARCH_SECONDS,
+    };
+    borrow(job.name ?? "", [{ name: "cohort.json", content }], { ...job.options, ...usual });
     go("#/");
   });
   const erase = action("button.button", "Delete", async () => {

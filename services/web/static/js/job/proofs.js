@@ -1,7 +1,7 @@
 // Each goal in force: what this allocation reaches, and whether that is proved to be the best.
 
 import { h } from "../dom.js";
-import { GOALS } from "../goals.js";
+import { canVary, GOALS } from "../goals.js";
 import { badge, card } from "../parts.js";
 import { searchLonger } from "../revise/search.js";
 import { table } from "../table.js";
@@ -22,38 +22,31 @@ function amount(goal, value, summary) {
   return `${number(value)}, or choice ${(value / (total(summary.by_choice) || 1)).toFixed(2)} on average`;
 }
 
-/** A goal that was asked for is in the result even where every allocation is alike in it. */
-function canVary({ job, project, lecturer, hasPrevious }, goal) {
-  if (goal === "minimums") return [...project.values(), ...lecturer.values()].some(({ minimum }) => minimum > 0);
-  return (
-    { extra_seats: job.options.extra_seats > 0, complaints: job.options.stability === "none", changes: hasPrevious }[
-      goal
-    ] ?? true
-  );
-}
-
 export function proofs(allocation, signal) {
   const { summary } = allocation;
   const goals = summary.goals.filter(({ goal }) => canVary(allocation, goal));
   if (!goals.length) return null;
   function standing({ goal, value, bound, proved }) {
     if (proved) return badge("good", "Proved best");
-    const isReached = JSON.stringify(bound) === JSON.stringify(value);
-    const limit = isReached
-      ? "Best, unless a goal above improves"
-      : `None can beat ${bound === null ? "" : amount(goal, bound, summary)}`;
-    return [badge("plain", "Not proved"), bound !== null && [" ", h("small", limit)]];
+    const open = badge("plain", "Not proved");
+    if (JSON.stringify(bound) === JSON.stringify(value))
+      return [open, " ", h("small", "Best, unless a goal above improves")];
+    // A bound of 0 says nothing.
+    return [open, Boolean(bound) && [" ", h("small", `None can beat ${amount(goal, bound, summary)}`)]];
   }
   const columns = [
     { heading: "Goal, in order", kind: "lead", cell: ({ goal }) => GOALS[goal] ?? goal },
     { heading: "Reached", cell: ({ goal, value }) => amount(goal, value, summary) },
     { heading: "Standing", cell: standing },
   ];
+  const aside =
+    summary.off_list.length > 0 &&
+    h("p.hint", "For these goals, a student who is off their list counts as having no project.");
   const isOpen = goals.some(({ proved }) => !proved);
   const longer = h(
     "button.button",
     { type: "button", onclick: () => searchLonger(allocation, signal) },
     "Search longer",
   );
-  return card("What is proved", table("Goals", columns, goals), isOpen && h("div.actions", longer));
+  return card("What is proved", [table("Goals", columns, goals), aside], isOpen && h("div.actions", longer));
 }

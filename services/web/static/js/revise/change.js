@@ -41,7 +41,7 @@ function ways(allocation) {
       about: "Others stay where they are, even if some could then complain.",
       verb: "Take the one with fewest moves",
       body: {
-        options: { stability: "none", goals: stillFirst(usual.goals), search_seconds: 0 },
+        options: { stability: "none", goals: stillFirst(usual.goals, allocation), search_seconds: 0 },
         metadata: { usual_options: usual },
       },
     },

@@ -126,7 +126,8 @@ export function showStart(element, { signal }) {
 }
 
 function solvingForm(form, reading, onreread, signal) {
-  const suggestion = reading.name || (draft.files.length === 1 ? draft.files[0].name.replace(/\.\w+$/, "") : "");
+  const main = reading.tables.find(({ holds }) => holds === "students")?.name.split("/")[0] ?? draft.files[0].name;
+  const suggestion = reading.name || main.replace(/\.\w+$/, "");
   const oninput = (event) => (draft.name = event.target.value);
   const name = h("input", { value: draft.name || suggestion, placeholder: "Such as: Physics, final year", oninput });
   const button = h("button.button.primary.large", "Allocate");
