@@ -59,6 +59,16 @@ def test_matrices_with_no_header_either_way_round(text, rankings):
     assert lists(reading, "lecturers") == {"Okoro": "1 2 3 4", "Lim": "2 1 3 4"}
 
 
+@pytest.mark.parametrize("refusal", ["Not interested", "No"])
+def test_a_refusal_in_words_leaves_the_direction_of_the_rest_alone(refusal):
+    assert lists(read("scores", students=f"Student,P1,P2,P3\ns1,1,{refusal},5\n")) == {"s1": "P3 P1"}
+    assert lists(read(students=f"Student,P1,P2,P3\ns1,2nd choice,{refusal},1st choice\n")) == {"s1": "P3 P1"}
+
+
+def test_a_yes_among_numbers_is_not_given_one():
+    assert '"Yes" is not a number' in refusal(read, "scores", students="Student,P1,P2,P3\ns1,1,Yes,5\n")
+
+
 def test_a_blank_row_of_a_matrix_with_no_header_keeps_its_place():
     assert lists(read("ranks", students="1,2,2,1,1\n,,,,\n2,1,1,2,2\n"))["1"] == "P1 P3"
 

@@ -21,20 +21,16 @@ def propose_identity(guess: Guess, noun: str, *, subject: bool = True, unlike: R
     names = guess.propose(f"{noun}_name", f"{noun}_name", *["name"] * subject)
     is_named = bool(table.having(noun, f"{noun}_name"))
     for bare in [one for one in guess.free(noun) if not _is_a_grouping(guess, one, noun, is_named)][:1]:
-        bare.means = next(
-            means for means in (noun, f"{noun}_name", f"{noun}_alias") if means[-1] == "s" or not table.having(means)
-        )
+        vacant = (means for means in (noun, f"{noun}_name") if not table.having(means))
+        bare.means = next(vacant, f"{noun}_alias")
     if person and not table.having(f"{noun}_name"):
         guess.propose("first_name", "given_name")
         guess.propose("last_name", "family_name")
     if noun != "project":
         guess.propose(f"{noun}_email", f"{noun}_email", *["email"] * person)
         guess.propose(f"{noun}_alias", *["username"] * person, f"{noun}_id")
-    elif (
-        subject
-        and not ids
-        and not mostly(any(map(str.isdigit, cell)) for one in table.having(noun) for cell in one.sample)
-    ):
+    has_codes = ids or mostly(any(map(str.isdigit, cell)) for one in table.having(noun) for cell in one.sample)
+    if noun == "project" and subject and not has_codes:
         guess.propose("project_alias", "serial")
     if ids and guess.hints[ids[0]].kind == "id" and _numbers_the_responses(guess, ids[0], noun):
         ids.pop().means = "ignored"

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 
-from strongmatch.formats.detection import attributes, opinions
+from strongmatch.formats.detection.attributes import propose_grade, propose_places, propose_status
 from strongmatch.formats.detection.guess import Guess, Known, fitting
 from strongmatch.formats.detection.header_rows import first_full_row
-from strongmatch.formats.detection.matrices import by_position, propose_matrix, propose_scale
+from strongmatch.formats.detection.matrices import by_position, propose_matrix
 from strongmatch.formats.detection.people import mentions_in, propose_identity, propose_owner, propose_titles
+from strongmatch.formats.detection.preferences import propose_preferences
+from strongmatch.formats.detection.rankings import propose_eligibility, propose_rankings, propose_rankings_beside
 from strongmatch.formats.detection.roles import holds_lists, sort_offers, sort_opinions
+from strongmatch.formats.detection.rules import propose_programmes, propose_rules
+from strongmatch.formats.detection.scales import propose_scale
+from strongmatch.formats.detection.unread import doubt_the_unread
 from strongmatch.formats.grids.cells import folded
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.layout.documents import Layout
@@ -43,9 +48,13 @@ def propose(grids: Sequence[Grid], roles: dict[str, str], layout: Layout, scale:
         if not guess.table.holds:
             guess.table.holds = "ignored"
             guess.table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
-    _propose_opinions(
-        [guess for guess in guesses if len(guess.table) and guess.table.holds != "ignored"], known, scale, log
-    )
+    wanted = [guess for guess in guesses if len(guess.table) and guess.table.holds != "ignored"]
+    _propose_students(wanted, known, scale)
+    _propose_the_rest(wanted, known, scale)
+    needs = [propose_scale(guess, whose, scale) for guess in wanted for whose in (NUMBERS, LECTURERS_NUMBERS)]
+    if scale and not any(needs):
+        log.notes.append(f"No table needed to be told that its numbers are {scale}.")
+    _raise_doubts(wanted, known)
     return [guess.table for guess in guesses]
 
 
@@ -80,7 +89,7 @@ def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
     for lecturer, labels in lecturers.labels.items() if are_chosen else ():
         projects.add(lecturer, "", labels)
     for guess in _holding(guesses, "lecturers", "projects"):
-        attributes.propose_places(guess, are_chosen=are_chosen)
+        propose_places(guess, are_chosen=are_chosen)
 
 
 def _know_lecturers(table: Table, projects: list[str], known: Known) -> None:
@@ -136,51 +145,45 @@ def _reconsider_header(guess: Guess, projects: Register) -> None:
             guess.start(header)
 
 
-def _propose_opinions(guesses: Sequence[Guess], known: Known, scale: str | None, log: Log) -> None:
+def _propose_students(guesses: Sequence[Guess], known: Known, scale: str | None) -> None:
     students = known["student"]
     for guess in _holding(guesses, "class_list", "students"):
         table = guess.table
         if table.holds == "class_list":
             table.rows_are = "student"
             propose_identity(guess, "student")
-            attributes.propose_grade(guess)
+            propose_grade(guess)
         elif guess.is_moreys and not table.having(*PREFERENCES):
             table.rows_are = "student"
             for column, means in zip(table.columns, FIELDS["students"], strict=False):
                 column.means = column.means or means
         else:
-            opinions.propose_preferences(guess, known, scale)
+            propose_preferences(guess, known, scale)
         if not students and any(other.free() for other in guesses):
-            ids = (
-                [column.of for column in table.columns if column.of]
-                if table.rows_are != "student"
-                else map(str, table.row_numbers)
-            )
-            students.define_rows(table.naming("student") or [Column(0, "", list(ids))])
+            across = [column.of for column in table.columns if column.of]
+            ids = list(map(str, table.row_numbers)) if table.rows_are == "student" else across
+            students.define_rows(table.naming("student") or [Column(0, "", ids)])
+
+
+def _propose_the_rest(guesses: Sequence[Guess], known: Known, scale: str | None) -> None:
     for guess in guesses:
         if guess.table.holds == "rankings":
-            opinions.propose_rankings(guess, known, scale)
+            propose_rankings(guess, known, scale)
         elif guess.table.holds == "eligibility":
-            opinions.propose_eligibility(guess, known)
-        attributes.propose_status(guess)
-        attributes.propose_rules(guess, known)
+            propose_eligibility(guess, known)
+        propose_status(guess)
+        propose_rules(guess, known)
         if guess.table.holds in ("projects", "lecturers"):
-            opinions.propose_rankings_beside(guess, students, scale)
-    attributes.propose_programmes(next(iter(_holding(guesses, "projects")), None), guesses)
-    groups = [(guess, guess.table.having(*kinds)) for guess in guesses for kinds in (NUMBERS, LECTURERS_NUMBERS)]
-    needs = [propose_scale(guess, own, scale, may_tick=guess.table.holds == "students") for guess, own in groups if own]
-    if scale and not any(needs):
-        log.notes.append(f"No table needed to be told that its numbers are {scale}.")
-    is_ranked = any(
-        guess.table.having(
-            "class_rank", "grade", *LECTURERS_NUMBERS, *(PREFERENCES * (guess.table.holds != "students"))
-        )
-        for guess in guesses
-    )
-    for guess in guesses:
-        attributes.doubt_the_unread(guess, known, is_ranked=is_ranked)
-        if not (guess.table.header or guess.is_moreys or "header" in guess.entry):
+            propose_rankings_beside(guess, known["student"], scale)
+    propose_programmes(next(iter(_holding(guesses, "projects")), None), guesses)
+
+
+def _raise_doubts(guesses: Sequence[Guess], known: Known) -> None:
+    tables = [guess.table for guess in guesses]
+    has_grades = any(table.having("class_rank", "grade", *LECTURERS_NUMBERS) for table in tables)
+    has_lists = any(table.having(*PREFERENCES) for table in tables if table.holds != "students")
+    for guess, table in zip(guesses, tables, strict=True):
+        doubt_the_unread(guess, known, is_ranked=has_grades or has_lists)
+        if not (table.header or guess.is_moreys or "header" in guess.entry):
             message = "A table has no header that is known, so its first row was read like the rest."
-            guess.table.origin.warn(
-                "no_header", message, f"if row 1 is one, say so (--table '{guess.table.name}:header=1')"
-            )
+            table.origin.warn("no_header", message, f"if row 1 is one, say so (--table '{table.name}:header=1')")

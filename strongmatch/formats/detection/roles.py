@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, fitting, naming
 from strongmatch.formats.detection.header_rows import is_all_numbers
 from strongmatch.formats.detection.headings import may_be_a_person
-from strongmatch.formats.detection.matrices import headed_by, holds_flags
+from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
+from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import number
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
@@ -37,7 +38,7 @@ def _offer_role(guess: Guess) -> str:
     students = [column for column in guess.has(*naming("student")) if column.heading.casefold() != "students"]
     has = {noun: bool(guess.has(*naming(noun))) for noun in ("project", "lecturer")}
     has_capacity = any(not may_be_a_person(column.heading) for column in guess.has("capacity", "lecturer_capacity"))
-    if guess.rule and not has_capacity and not (all(has.values()) and not students):
+    if guess.rule and not has_capacity and (students or holds_flags(guess.free()[1:])):
         return ""
     if named == "projects" and has["project"] and not guess.has(*VALUE_HINTS):
         return "projects"
@@ -55,46 +56,42 @@ def _offer_role(guess: Guess) -> str:
 
 def sort_offers(guesses: Sequence[Guess]) -> None:
     """Of two tables with a row for each project, the one of bare numbers holds opinions."""
-    bare = [guess for guess in guesses if not guess.table.header and is_all_numbers(guess.grid)]
-    for guess in bare if len(bare) == len(guesses) == 2 else ():
-        # Two matrices with a row for each project: the students' ranks, and each lecturer's share of the work.
-        cells = {cell for column in guess.table.columns for cell in column.sample}
-        if (
-            guess.named != "students"
-            and guess.table.holds in ("", "projects")
-            and all(0 <= (number(one) or 0) <= 1 for one in cells)
-        ):
-            guess.table.holds, guess.table.columns_are = "projects", "lecturer"
-            message = (
-                "A matrix was taken to say who offers each project. Its numbers set no limit on a lecturer's load."
-            )
-            guess.table.origin.warn("guessed_table", message, "its rows are projects and its columns lecturers")
-            break
+    if len(guesses) == 2 and all(not guess.table.header and is_all_numbers(guess.grid) for guess in guesses):
+        _find_the_matrix_of_offers(guesses)
     roles = {guess: _offer_role(guess) for guess in guesses if not guess.table.holds}
     firm = {guess.table.holds or roles[guess] for guess in guesses if guess.named != "notes"}
-    telling = ("capacity", "project_name", *naming("lecturer"))
-    is_told = any(
-        guess.table.holds == "projects" or (roles.get(guess) == "projects" and guess.has(*telling)) for guess in guesses
-    )
+    telling = [guess for guess in roles if guess.has("capacity", "project_name", *naming("lecturer"))]
+    is_told = "projects" in (*(guess.table.holds for guess in guesses), *map(roles.get, telling))
     for guess, role in roles.items():
-        is_outdone = (role in firm and guess.named == "notes") or (
-            role == "projects" and is_told and not guess.has(*telling)
-        )
-        guess.table.holds = "" if is_outdone else role
+        is_old = role in firm and guess.named == "notes"
+        is_bare = role == "projects" and is_told and guess not in telling
+        guess.table.holds = "" if is_old or is_bare else role
     if not any(guess.table.holds == "projects" for guess in guesses):
-        # With no heading or name to go by, the projects are what another table keeps naming.
-        for guess in roles:
-            if guess.named not in ("students", "rankings", "notes") and not guess.has(
-                *naming("student"), "place", "list"
-            ):
-                mentions = mentions_in(
-                    [other for other in guesses if other is not guess and other.table.holds in ("", "students")]
-                )
-                is_named = any(share_mentioned(one, mentions) > 1 and not one.holds_numbers for one in guess.free())
-                if is_named and (not guess.table.holds or len(guess.free("")) > 0) and not guess.rule:
-                    is_lecturers = any(share_mentioned(one, mentions) for one in guess.has(*naming("lecturer")))
-                    guess.table.holds = guess.table.holds if is_lecturers else "projects"
-                    break
+        for guess in [guess for guess in roles if _is_what_others_choose(guess, guesses)][:1]:
+            guess.table.holds = "projects"
+
+
+def _find_the_matrix_of_offers(guesses: Sequence[Guess]) -> None:
+    """Two matrices may have a row for each project: the students' ranks, and each lecturer's share of the work."""
+    for guess in guesses:
+        table = guess.table
+        are_shares = all(0 <= (number(cell) or 0) <= 1 for column in table.columns for cell in column.sample)
+        if are_shares and guess.named != "students" and table.holds in ("", "projects"):
+            table.holds, table.columns_are = "projects", "lecturer"
+            message = "A matrix was taken to say who offers each project. Its numbers set no limit on anybody's load."
+            table.origin.warn("guessed_table", message, "its rows are projects and its columns lecturers")
+            return
+
+
+def _is_what_others_choose(guess: Guess, guesses: Sequence[Guess]) -> bool:
+    """With no heading or name to go by, the projects are what another table keeps naming."""
+    if guess.rule or guess.named in ("students", "rankings", "notes") or guess.has(*naming("student"), "place", "list"):
+        return False
+    mentions = mentions_in([other for other in guesses if other is not guess and other.table.holds in ("", "students")])
+    if any(share_mentioned(column, mentions) for column in guess.has(*naming("lecturer"))):
+        return False
+    columns = guess.free("") if guess.table.holds else guess.free()
+    return any(share_mentioned(column, mentions) > 1 and not column.holds_numbers for column in columns)
 
 
 def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
@@ -108,21 +105,19 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         role = _opinion_role(guess, known)
         is_needed = role in ("students", "either") and not having("students") and not having("either")
         guess.table.holds = role if guess.named != "notes" or is_needed else "ignored"
-    either = sorted(having("either"), key=lambda guess: (guess.named != "students", _is_all_flags(guess, known)))
-    for guess in either:
-        others_are_flags = all(_is_all_flags(other, known) for other in either if other is not guess)
-        if not having("students") and (
-            guess.named == "students" or (others_are_flags and (len(either) == 1 or not _is_all_flags(guess, known)))
-        ):
-            guess.table.holds = "students"
-        elif guess.named in ("students", "rankings", "projects", "lecturers"):
-            guess.table.holds = "students" if guess.named == "students" else "rankings"
-        elif having("students") and _is_all_flags(guess, known):
-            guess.table.holds = "eligibility"
-            message = (
-                "A matrix of yes and no was taken to say who is eligible for what, though its name does not say so."
-            )
-            guess.table.origin.warn("guessed_table", message, f"say what it holds (--table '{guess.table.name}=HOLDS')")
+    either = having("either")
+    flagged = [guess for guess in either if _is_all_flags(guess, known)]
+    for guess in sorted(either, key=lambda guess: (guess.named != "students", guess in flagged)):
+        table = guess.table
+        is_the_one = either == [guess] or [other for other in either if other not in flagged] == [guess]
+        if guess.named == "students" or (is_the_one and not having("students")):
+            table.holds = "students"
+        elif guess.named in ("rankings", "projects", "lecturers"):
+            table.holds = "rankings"
+        elif having("students") and guess in flagged:
+            table.holds = "eligibility"
+            message = "A matrix of yes and no was taken to say who is eligible, though its name does not say so."
+            table.origin.warn("guessed_table", message, f"say what it holds (--table '{table.name}=HOLDS')")
         else:
             _ask(guess, "this could be the students' preferences or the lecturers' rankings")
     lists = sorted(having("class_list"), key=lambda guess: (len(guess.table), "holds" in guess.entry))
@@ -151,25 +146,27 @@ def _is_all_flags(guess: Guess, known: Known) -> bool:
     return holds_flags(list(headed_by(guess, known["project"])) or guess.free()[1:])
 
 
+def _holds_rules(guess: Guess, known: Known, *, is_a_matrix: bool) -> bool:
+    if guess.has("place"):
+        return False
+    if guess.rule and len(guess.table.columns) > 2 and _is_all_flags(guess, known):
+        return True
+    if is_a_matrix or (guess.rule and headed_by(guess, known["lecturer"])):
+        return bool(guess.table.having("eligible", "vetoed") or (guess.rule and guess.named != "students"))
+    is_paired = (guess.rule or guess.has("eligible")) and guess.has(*naming("project"), *naming("lecturer"))
+    has_rules = is_paired or guess.has("pinned", "vetoes") or guess.table.having("eligible", "vetoed")
+    return bool(has_rules) and not guess.has("list", *VALUE_HINTS)
+
+
 def _opinion_role(guess: Guess, known: Known) -> str:
+    """What the table holds; "either" for preferences or rankings; or "unknown"."""
     projects, lecturers, named, table = known["project"], known["lecturer"], guess.named, guess.table
     of_students, of_projects, of_lecturers = (bool(guess.has(*naming(noun))) for noun in NOUNS)
     by_projects = len(headed_by(guess, projects)) > min(1, len(projects) - 1) >= 0
     has_lists = guess.has("place", "list")
-    is_paired = (guess.rule or guess.has("eligible")) and (of_projects or of_lecturers)
-    has_rules = is_paired or guess.has("pinned", "vetoes") or table.having("eligible", "vetoed")
-    is_marked = guess.rule and (
-        by_projects or headed_by(guess, lecturers) or (len(table.columns) > 2 and _is_all_flags(guess, known))
-    )
-    if (has_rules and not by_projects and not guess.has("place", "list", *VALUE_HINTS)) or (
-        is_marked and not guess.has("place")
-    ):
-        is_a_list = (
-            of_students
-            and guess.has("pinned", "vetoes")
-            and not all(any(row) for row in zip(*(one.cells for one in guess.has("pinned", "vetoes")), strict=True))
-        )
-        return "class_list" if is_a_list and named == "students" else "eligibility"
+    if _holds_rules(guess, known, is_a_matrix=by_projects):
+        is_a_list = named == "students" and not guess.rule and guess.has("pinned", "vetoes")
+        return "class_list" if is_a_list else "eligibility"
     if of_students and has_pairs(guess, "project"):
         return "either"
     if of_students and has_pairs(guess, "lecturer") and named != "students":

@@ -117,7 +117,7 @@ def lay(entry: Entry, table: Table) -> None:
         columns = found.get(key, []) if key in saved else _columns_called(key, table)
         table.labels |= labels
         if means in NUMBERS[:2]:
-            entry["numbers"] = means
+            entry["numbers"] = f"{means}s"  # for the columns that a matrix has gained
         if not columns and not (key in saved and means in ("ignored", "detail", *IN_A_MATRIX)):
             _fault(table.origin, f"{table.name} has no column {quoted(given.get('heading') or key)}")
         for step, column in enumerate(columns):

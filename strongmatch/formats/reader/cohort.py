@@ -19,6 +19,7 @@ from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, PREFERENCES, 
 from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Table
 
+_SKIPPED = "A row was not read, being a total, a note or a response that was left empty."
 _OF_STUDENTS = ("pinned_to_first", "tags", "class_rank", "grade", *LECTURERS_NUMBERS)
 _USUAL_HEADINGS = {
     "students": '"Student", "Choice 1" and "Choice 2"',
@@ -58,7 +59,7 @@ def follow(tables: Sequence[Table], draft: Draft) -> None:
     for table, own in ids.items():
         known = [identity if identity[:1] != UNKNOWN else "" for identity in own] if draft.students.unknown else own
         if table is not students and table.having(*PREFERENCES):
-            is_repeatable = table.holds == "lecturers" and not table.has_pairs()
+            is_repeatable = table.holds in ("projects", "lecturers") and not table.has_pairs()
             rankings.add(table, *lists_in(table, without_superseded(table, own) if is_repeatable else own, draft))
         elif table.holds == "rankings" and not table.having("class_rank", "grade"):
             table.origin.refuse(
@@ -100,8 +101,7 @@ def _is_to_be_read(table: Table) -> bool:
         elif column.doubt:
             table.origin.warn(*column.doubt, str(column))
     for number, cells in table.skipped:
-        message = "A row was not read, being a total, a note or a response that was left empty."
-        table.origin.at(f"row {number}").warn("row_skipped", message, quoted(one_line(" ".join(cells))))
+        table.origin.at(f"row {number}").warn("row_skipped", _SKIPPED, quoted(one_line(" ".join(cells))))
     return True
 
 
@@ -126,8 +126,7 @@ def _rows(table: Table, draft: Draft) -> list[str]:
     for row, cell in enumerate(naming[0] if naming and table.having("time") else ()):
         if counts[row] and cell in ("", "anonymous") and all(cells[row] in ("", "anonymous") for cells in answers):
             counts[row] = False
-            message = "A row was not read, being a total, a note or a response that was left empty."
-            table.at(row).warn("row_skipped", message, "it names nobody")
+            table.at(row).warn("row_skipped", _SKIPPED, "it names nobody")
     is_new = not register
     for row, cell in enumerate(naming[0] if naming and is_new and register.names else ()):
         counts[row] = counts[row] and register.names.get(folded(cell), "") is not None
@@ -143,11 +142,8 @@ def _rows(table: Table, draft: Draft) -> list[str]:
         fill_down(table, table.rows_are)
     lenient = table.rows_are == "student" and table.holds != "students" and not table.having("pinned")
     ids = define(table, register) if is_new else refer(table, register, lenient=lenient)
-    return (
-        ids
-        if has_pairs or (table.holds == "eligibility" and not table.having("time"))
-        else without_superseded(table, ids)
-    )
+    may_repeat = has_pairs or (table.holds == "eligibility" and not table.having("time"))
+    return ids if may_repeat else without_superseded(table, ids)
 
 
 def _read_preferences(table: Table, ids: list[str], draft: Draft, rankings: Rankings) -> None:
@@ -176,8 +172,9 @@ def _read_preferences(table: Table, ids: list[str], draft: Draft, rankings: Rank
 
 def _content(table: Table, rows: int, draft: Draft) -> str:
     if table.holds != "students":
-        plain = {"rankings": "rankings of the students", "eligibility": "rules"}
-        return plain.get(table.holds) or "a list of " * (table.holds == "class_list") + counted(rows, table.rows_are)
+        count = counted(rows, table.rows_are)
+        contents = {"rankings": "rankings of the students", "eligibility": "rules", "class_list": f"a list of {count}"}
+        return contents.get(table.holds, count)
     for student, entry in draft.students.entries.items():
         if not entry.get("preferences") and "pinned" not in entry:
             table.origin.warn("no_choices", "A student has no choices, and will get no project.", quoted(student))

@@ -15,6 +15,15 @@ from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Column, Table
 
 _BETWEEN_TAGS = re.compile(r"[,;/|\n]| or |(?: students)? only$")
+_REMARKS = {
+    "pinned": "holds pins",
+    "pinned_to_first": "pins students to their first choice",
+    "vetoes": "holds vetoes",
+    "tags": "holds programmes",
+    "open_to": "limits projects to programmes",
+    "must_run": "says which projects must run",
+    "detail": "is kept for the results",
+}
 _EVERYBODY = re.compile(r"(all|any|both)( \w+)?|any(one|body)|every(one|body)|open|\*")
 
 
@@ -76,8 +85,8 @@ def read_rules(table: Table, ids: Sequence[str], draft: Draft, tags: dict[str, s
                 draft.set(noun, identity, column.means, words, (table, row, column))
     _read_eligibility(table, ids, draft)
     _read_details(table, rows, draft)
-    for column in table.having("pinned", "pinned_to_first", "vetoes", "tags", "open_to", "must_run", "detail"):
-        table.remarks.append(f"{column} is read as {column.means.replace('_', ' ')}")
+    for column in table.having(*_REMARKS):
+        table.remarks.append(f"{column} {_REMARKS[column.means]}")
 
 
 def _pair(draft: Draft, rule: str, pair: dict[str, str], cell: Cell) -> None:

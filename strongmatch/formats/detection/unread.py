@@ -1,0 +1,68 @@
+"""Doubts about the columns that are not read, but could change the allocation."""
+
+from strongmatch.formats.detection.attributes import OUT_OF_PLAY
+from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
+from strongmatch.formats.detection.guess import Guess, Known, fitting, naming
+from strongmatch.formats.detection.scales import holds_flags
+from strongmatch.formats.grids.cells import folded, number
+from strongmatch.formats.tables.meanings import PREFERENCES
+from strongmatch.formats.tables.table import Column, mostly
+
+_HIGHEST_GRADE = 1000
+_MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it withdraws or pins them, say so.")
+
+
+def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
+    """`is_ranked` says whether any table ranks the students."""
+    table = guess.table
+    for column in guess.free():
+        is_an_index = table.header and not column.position and not column.heading
+        has_slipped = column.position >= table.headed_width and not table.grid.sheet
+        if not (is_an_index or has_slipped or column.doubt):
+            column.doubt = _if_it_names(guess, column, known) or _if_it_counts_or_marks(guess, column, is_ranked)
+
+
+def _if_it_names(guess: Guess, column: Column, known: Known) -> tuple[str, str] | None:
+    table, kind = guess.table, guess.hints[column].kind
+    if kind == "co_lecturer":
+        return "unread_lecturers", "A second supervisor was not read: their load and ranking do not count."
+    is_bookkeeping = kind in ("time", "started", "response", "serial", "id", *naming(table.rows_are))
+    repeats_the_id = any(column.cells == key.cells for key in table.naming(table.rows_are)[:1])
+    if is_bookkeeping or repeats_the_id or (kind == "place" and ABOUT_A_CHOICE.search(column.heading)):
+        return None
+    listed = "project" if table.holds == "students" else "student"
+    for noun, register in known.items():
+        if column.holds_numbers:
+            # Numbers may be ids by chance, so they count only where they could be one more choice.
+            is_like_a_choice = noun == listed and kind in ("", "list", "choice", noun, "numbered", "place")
+            names = is_like_a_choice and bool(table.having(*PREFERENCES)) and fitting(register)(column)
+        elif noun == "lecturer" and table.holds != "projects" and table.naming("project"):
+            names = False
+        elif noun == table.rows_are == "student":
+            names = mostly(map(bool, map(register.exactly, column.sample)))
+        else:
+            names = fitting(register)(column)
+        if names:
+            message = f"A column names {noun}s but was not read. If it holds a choice, a pin or a veto, say so."
+            return f"unread_{noun}s", message
+    return None
+
+
+def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tuple[str, str] | None:
+    table, kind = guess.table, guess.hints[column].kind
+    is_offer = table.holds in ("projects", "lecturers")
+    values = {number(cell) for cell in column.sample}
+    are_counts = bool(values) and all(value is not None and 0 <= value <= _HIGHEST_GRADE for value in values)
+    if is_offer and kind in ("capacity", "lecturer_capacity", "minimum", "target") and column.holds_numbers:
+        return "unread_capacity", "A second column of places was not read. If it is the lecturer's, say so."
+    if is_offer and are_counts and not table.having("capacity") and kind not in ("serial", "id", *naming("lecturer")):
+        return "unread_capacity", "A column of numbers was not read, and no capacity was found. If it is one, say so."
+    if len(set(column.cells)) > 1 and holds_flags([column]):
+        return _MARKS_ROWS
+    if not is_offer and not is_ranked and are_counts and len(values) > 1 and column.heading and kind in ("", "weight"):
+        return "unread_ranking", "A column of numbers was not read. If it ranks the students, say so."
+    if kind in ("pinned", "vetoes") or any(OUT_OF_PLAY.fullmatch(folded(cell)) for cell in column.sample):
+        return _MARKS_ROWS
+    if not table.header:
+        return "unread_column", "A column of a table with no header was not read. Say what it is."
+    return None
