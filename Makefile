@@ -23,7 +23,9 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# matchingproblems pins numpy 1, and works with 2.
 bench: .venv/.bench
+	@$(PIP) --no-deps matchingproblems
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:

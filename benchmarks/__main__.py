@@ -3,8 +3,8 @@
 import subprocess
 import sys
 
-USUAL = ("peers", "scaling", "shapes", "weak", "service")
-ON_REQUEST = ("existence", "chaos")
+USUAL = ("peers", "scaling", "shapes", "weak", "service", "answering", "workbook")
+ON_REQUEST = ("goals", "optima", "earlier", "existence", "page", "chaos")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or USUAL

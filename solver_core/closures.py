@@ -1,8 +1,11 @@
 """The rules by which a project may not run: its minimum, and its lecturer's `max_projects`."""
 
-import numpy as np
+from typing import Any
 
-from solver_core.arrays import Flags, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from solver_core.arrays import Flags, Ints, runs, starts_of_runs
 from solver_core.pairs import INFINITE, Pairs
 
 
@@ -38,6 +41,13 @@ class Closures:
         no_opening = self.rationed & (self.openings_left(load) <= 0)[self._pairs.owner]
         excused: Flags = (load[: self._pairs.projects] == 0) & ((self.quorum > 0) | no_opening)
         return excused
+
+    def beyond(self, openings: Ints, projects: Ints, merit: NDArray[Any]) -> Ints:
+        """Those of the projects that get no opening, if each lecturer's go to the ones of most merit."""
+        owner = self._pairs.owner
+        projects = projects[np.lexsort((-merit[projects], owner[projects]))]
+        place = np.arange(len(projects)) - runs(starts_of_runs(owner[projects]))[0]
+        return np.extract(place >= openings[owner[projects]], projects)
 
     def least_load(self, load: Ints) -> Ints:
         """What each project must keep, if those that do not run are to stay excused and no other is to close."""

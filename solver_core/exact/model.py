@@ -6,6 +6,7 @@ pair then needs a few clauses to say that it does not block.
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -36,10 +37,10 @@ class Model:
         self._involved = (np.bincount(pairs.student[: self._focus], minlength=pairs.students) > 0)[pairs.student]
         self._allowed = allowed & self._involved
         self.chosen: dict[int, Literal] = {}
-        self._as_good: list[dict[int, Literal]] = []
-        """For each student and choice: they get that choice or a better one."""
-        for theirs in pairs.options(self._allowed):
-            self._add_student(theirs)
+        self._options = pairs.options(self._allowed)
+        for theirs in self._options:
+            self.chosen.update((pair, self.sat.new_bool_var("")) for pair in theirs)
+            self.sat.add_at_most_one(self._literals(theirs))
         self._shut: dict[int, tuple[list[int], list[Literal]]] = {}
         self._excused: dict[int, Literal] = {}
         """For each project that can close: it does not run."""
@@ -47,13 +48,15 @@ class Model:
             if len(ranked := self._ranked(node)) > self._limit[node]:
                 self.sat.add(self._sum(ranked) <= self._limit[node])
 
-    def _add_student(self, options: Sequence[int]) -> None:
-        self.chosen.update((pair, self.sat.new_bool_var("")) for pair in options)
-        ladder: dict[int, Literal] = {}
-        better: Literal = False
-        for choice, tie in groupby(options, self._choice.__getitem__):
-            better = ladder[choice] = self._one_of([better, *self._literals(tie)])
-        self._as_good.append(ladder)
+    @cached_property
+    def _as_good(self) -> list[dict[int, Literal]]:
+        """For each student and choice: they get that choice or a better one."""
+        ladders: list[dict[int, Literal]] = [{} for _ in self._options]
+        for ladder, options in zip(ladders, self._options, strict=True):
+            better: Literal = False
+            for choice, tie in groupby(options, self._choice.__getitem__):
+                better = ladder[choice] = self._one_of([better, *self._literals(tie)])
+        return ladders
 
     def _ranked(self, node: int) -> list[int]:
         ranked = self.pairs.ranked[self.pairs.node_offsets[node] : self.pairs.node_offsets[node + 1]]

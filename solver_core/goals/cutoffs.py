@@ -12,6 +12,11 @@ from solver_core.goals.network import Prices, Terms
 from solver_core.goals.problem import Allocation, Problem
 from solver_core.pairs import INFINITE
 
+_LOOSENESS = 0.6
+"""A cutoff may lie anywhere from a node's worst student to the best who wants in. This is the chance of the latter."""
+_SPARE = 0.4
+"""The chance that a full node gets a cutoff although it keeps nobody out, so that its students may fall."""
+
 
 class Cutoffs:
     """Drawn from an allocation, so that they keep each `protected` student out of every project that they would prefer.
@@ -24,16 +29,14 @@ class Cutoffs:
         problem: Problem,
         allocation: Allocation,
         protected: Flags,
+        not_running: Flags | None,
         rng: Generator,
         *,
-        looseness: float,
-        spare: float,
         strictly: bool = False,
     ) -> None:
-        """A cutoff may lie anywhere from a node's worst student to its best protected one who wants in. `looseness` is
-        the chance of the latter, and `spare` the chance that a full node gets one although nobody needs it.
-        """
-        self._problem, self._allocation = problem, allocation
+        """`not_running` are the projects that are to be excused, if any can be. `strictly` is for strong stability."""
+        self._problem = problem
+        self._can_take = problem.open if not_running is None else problem.open & ~not_running[problem.pairs.project]
         pairs, full, worst = problem.pairs, allocation.full, allocation.worst
         wishes = allocation.wishes(with_ties=False)
         wishes = wishes[protected[pairs.student[wishes]]]
@@ -45,8 +48,8 @@ class Cutoffs:
             np.minimum.at(highest, nodes, keys)
             wanted = highest < INFINITE
             lowest = np.where(full, np.minimum(worst, highest), highest)
-            cutoff = np.where(wanted & (chance[0] < looseness), highest, lowest)
-            return np.where(wanted | (chance[1] < spare), cutoff, INFINITE)
+            cutoff = np.where(wanted & (chance[0] < _LOOSENESS), highest, lowest)
+            return np.where(wanted | (chance[1] < _SPARE), cutoff, INFINITE)
 
         shut_by_lecturer = full[lecturer] & ~theirs & ~(full[project] & (key >= worst[project]))
         by_lecturer = shut_by_lecturer & (~full[project] | (key >= worst[lecturer]))
@@ -54,6 +57,17 @@ class Cutoffs:
         by_lecturer = ~theirs & (key >= self.cutoff[lecturer])
         self.cutoff[: pairs.projects] = drawn(project[~by_lecturer], key[~by_lecturer])[: pairs.projects]
         self._guards = np.where(by_lecturer, lecturer, project), key
+        if not_running is not None:
+            self.cutoff[: pairs.projects][not_running] = INFINITE
+            for opened in np.flatnonzero(allocation.not_running & ~not_running).tolist():
+                self._fill_with_the_best(opened, allocation)
+
+    def _fill_with_the_best(self, project: int, allocation: Allocation) -> None:
+        pairs = self._problem.pairs
+        ranked = pairs.ranked[pairs.node_offsets[project] : pairs.node_offsets[project + 1]]
+        keen = ranked[pairs.choice[ranked] < pairs.choices(allocation.seats)[pairs.student[ranked]]]
+        if len(keen) > (capacity := pairs.capacity[project]):
+            self.cutoff[project] = pairs.rank[keen[capacity]]
 
     def admit(self, pair: int) -> None:
         """Everybody better who wants in must then be satisfied, so there may be no allocation that meets the terms."""
@@ -87,10 +101,8 @@ class Cutoffs:
     def _grievances(self, *, strictly: bool) -> tuple[Flags, Flags]:
         """For each pair, whether its student could complain if they had it. For each student, if they had nothing."""
         problem, pairs, cutoff = self._problem, self._problem.pairs, self.cutoff
-        key, can_take = pairs.rank - strictly, problem.open
-        if problem.closures.exist:
-            can_take = can_take & ~self._allocation.not_running[pairs.project]
-        project_admits = can_take & (key < cutoff[pairs.project])
+        key = pairs.rank - strictly
+        project_admits = self._can_take & (key < cutoff[pairs.project])
         admitted = project_admits & (key < cutoff[pairs.lecturer])
         claim = _best_choice(pairs.student, pairs.choice, admitted, pairs.students)
         group = problem.sibling_groups

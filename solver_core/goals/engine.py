@@ -31,6 +31,7 @@ _MOST_PAIRS_FOR_A_BOUND = 300_000
 _MOST_PAIRS_FOR_OPTIONAL_SEARCH = 100_000
 
 _FEWEST_STEPS, _MOST_STEPS, _STEPS_FOR_ALL_TIED = 8, 64, 160
+_STEPS_FOR_CLOSURES = 24
 _DEFAULT_WORK = 250_000
 _PATIENCE = 3
 _QUICK_GOALS = ("total_choice", "greedy", "generous", "balance")
@@ -39,8 +40,8 @@ _DEFAULT_RESTARTS, _RESTART_WORK = 8, 500_000
 _LONG_TIE = 2.5
 
 _SWEEP = 40
-_PAIRS_A_SWEEP = 500
-"""A search first makes a sweep for every so many pairs: the larger the cohort, the less CP-SAT is likely to help."""
+_PAIRS_FOR_A_SWEEP = 1000
+"""A search sweeps before it tries CP-SAT, and far more in a larger cohort, where CP-SAT is less likely to help."""
 _FIRST_EFFORT = 3.0
 _MOST_LEFT_UNPROVED = 3
 
@@ -128,7 +129,8 @@ class Engine:
         relaxed, self._is_relaxed = self._starts.ignoring_stability(), True
         values = (0 if level.complaints else value for level, value in zip(self._levels, relaxed.score, strict=True))
         self.standing.bounds.add(Floor((), tuple(values)))
-        self.standing.consider(relaxed if self._problem.stable else self._starts.closed_without_stability(relaxed))
+        is_hopeless = self._problem.stable and self._is_ranked()
+        self.standing.consider(relaxed if is_hopeless else self._starts.closed_without_stability(relaxed))
 
     def _restart(self, capacity: Ints, hurry_at: float = 0.0) -> Allocation:
         """Most of the projects that do not run in the best allocation stay closed."""
@@ -152,6 +154,8 @@ class Engine:
                 if standing.next_unmet() <= self._placed:
                     self._restart(pairs.limit)
         steps = _FEWEST_STEPS + int(_STEPS_FOR_ALL_TIED * self._share_tied())
+        if problem.closures.exist and not (problem.stable or self._counts_complaints):
+            steps = _STEPS_FOR_CLOSURES
         self._sweep(standing.best, min(steps, _MOST_STEPS, _PATIENCE + pairs.count // 3), _DEFAULT_WORK)
 
     def _share_tied(self) -> float:
@@ -194,14 +198,15 @@ class Engine:
         """Steps that look no further than one level. With a limit on `work`, in arcs, they also end when in vain."""
         problem, standing = self._problem, self.standing
         enough, idle = self._network.work + work, 0
-        needs_luck = self._levels[place].goal not in _QUICK_GOALS or (problem.closures.exist and not problem.stable)
+        needs_luck = self._levels[place].goal not in _QUICK_GOALS or problem.closures.exist
         patience = inf if needs_luck or work == inf else _PATIENCE
         for step in range(steps):
             if standing.next_unmet() > place or self._network.work > enough or idle >= patience:
                 break
             self._clock.tick()
             before = standing.best.score[: place + 1]
-            walker = self._walk.step(walker, place + 1, bold=step % 3 > 0 and (work == inf or not self._problem.stable))
+            bold = step % 3 > 0 and (work == inf or problem.closures.exist or not problem.stable)
+            walker = self._walk.step(walker, place + 1, bold=bold)
             standing.consider(walker)
             idle = 0 if walker.score[: place + 1] < before else idle + 1
         return walker
@@ -209,12 +214,13 @@ class Engine:
     def _search(self, is_done: Callable[[], bool], *, exact: bool) -> None:
         """Walks find good allocations, and CP-SAT proves them best. They take turns, each twice as long as the last."""
         problem, standing, walker, scale = self._problem, self.standing, self.standing.best, 1
+        size = self._allowed.sum() / _PAIRS_FOR_A_SWEEP
         while not is_done():
             self._clock.tick()
             self._relax()
             first = min(standing.next_unmet(), len(self._levels) - 1)
-            is_for_walks = bool(self._levels[first].complaints) and problem.pairs.count > _PAIRS_A_SWEEP
-            sweeps = scale * problem.pairs.count // _PAIRS_A_SWEEP * (1 + 3 * is_for_walks)
+            is_for_walks = bool(self._levels[first].complaints) and 2 * size > 1
+            sweeps = int(scale * max(size**1.5, not exact) * (1 + 5 * is_for_walks))
             for _ in range(sweeps if problem.stable or is_for_walks or scale > 1 or not exact else 0):
                 if not is_done():
                     if problem.stable and problem.closures.exist:

@@ -92,11 +92,7 @@ class _Placing:
                 self.project[student] = project
                 return len(student)
             new = np.flatnonzero(is_over & closures.rationed & (load[: pairs.projects] == 0))
-            new = new[np.lexsort((-after[new], pairs.owner[new]))]
-            place = np.arange(len(new)) - runs(starts_of_runs(pairs.owner[new]))[0]
-            offers = offers[
-                ~np.isin(offers % pairs.nodes, new[place >= closures.openings_left(load)[pairs.owner[new]]])
-            ]
+            offers = offers[~np.isin(offers % pairs.nodes, closures.beyond(closures.openings_left(load), new, after))]
         return 0
 
     def _taken(self, offers: Ints, load: Ints, room: Ints) -> Flags:

@@ -1,12 +1,12 @@
 """Allocations made from nothing, for a walk to start from."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from solver_core.arrays import Flags, Ints, runs, starts_of_runs
+from solver_core.arrays import Flags, Ints
 from solver_core.goals.network import Network
 from solver_core.goals.problem import Allocation, Problem
 from solver_core.goals.shifting import Shifting, promote
@@ -36,14 +36,32 @@ class Starts:
         return Allocation(problem, seats)
 
     def closed_without_stability(self, allocation: Allocation) -> Allocation:
-        return self._closed_down(
-            allocation, self.ignoring_stability, np.zeros(self._problem.pairs.projects, dtype=bool)
-        )
+        """Close the emptiest projects and allocate again, until the rules of closure hold."""
+        barred = np.zeros(self._problem.pairs.projects, dtype=bool)
+        while self._problem.closures.breaches(allocation.load):
+            self._clock.tick()
+            barred |= self._to_close(allocation)
+            allocation = self.ignoring_stability(barred)
+        return allocation
 
     def stable(self, capacity: Ints, barred: Flags, hurry_at: float) -> Allocation:
-        """Weakly stable, with `capacity` seats at each node. The `barred` projects are closed from the outset."""
-        again = partial(self._shifted, capacity, hurry_at)
-        return self._closed_down(again(barred), again, barred)
+        """Weakly stable, with `capacity` seats at each node. The `barred` projects are closed from the outset.
+
+        A lecturer may end up with fewer projects than they could run, and then the barred ones are no longer excused.
+        Those are tried again a few times, so the result is nearly always sound, but not always.
+        """
+        problem, reopenings = self._problem, 0
+        while not (allocation := self._shifted(capacity, hurry_at, barred)).is_sound:
+            self._clock.tick()
+            if problem.closures.breaches(allocation.load):
+                barred = barred | self._to_close(allocation)
+            elif (reopenings := reopenings + 1) > _MOST_REOPENINGS:
+                break
+            else:
+                wishes = allocation.wishes(with_ties=False)
+                wishes = wishes[allocation.complainers("weak")[problem.pairs.student[wishes]]]
+                barred = barred & (np.bincount(problem.pairs.project[wishes], minlength=len(barred)) == 0)
+        return allocation
 
     def _shifted(self, capacity: Ints, hurry_at: float, barred: Flags) -> Allocation:
         """Weakly stable, but for closures. The first is in the lottery's order. Each later one draws a new order, in
@@ -71,36 +89,14 @@ class Starts:
         counts_changes = any(level.goal == "changes" for level in self._problem.levels)
         return held_before(self._problem.pairs) if counts_changes else np.zeros(len(self._allowed), dtype=bool)
 
-    def _closed_down(self, allocation: Allocation, again: Callable[[Flags], Allocation], barred: Flags) -> Allocation:
-        """Bar the emptiest projects and allocate `again`, until the rules of closure hold.
-
-        A lecturer may end up with fewer projects than they could run, and then the barred ones are no longer excused.
-        Those are tried again a few times, so under stability the result is nearly always sound, but not always.
-        """
-        problem, closures, reopenings = self._problem, self._problem.closures, 0
-        while not allocation.is_sound:
-            self._clock.tick()
-            if closures.breaches(allocation.load):
-                barred = barred | self._to_close(allocation)
-            elif (reopenings := reopenings + 1) > _MOST_REOPENINGS:
-                break
-            else:
-                wishes = allocation.wishes(with_ties=False)
-                wishes = wishes[allocation.complainers("weak")[problem.pairs.student[wishes]]]
-                barred = barred & (np.bincount(problem.pairs.project[wishes], minlength=len(barred)) == 0)
-            allocation = again(barred)
-        return allocation
-
     def _to_close(self, allocation: Allocation) -> Flags:
         pairs, closures = self._problem.pairs, self._problem.closures
         load = allocation.load[: pairs.projects] + self._rng.random(pairs.projects) / 2
         closing = np.zeros(pairs.projects, dtype=bool)
         short = np.flatnonzero(closures.below_quorum(allocation.load))
-        share = _SHARE_CLOSED if pairs.count < _PAIRS_FOR_CLOSING_SLOWLY and self._clock.seconds_left() > 2 else 1
+        share = _SHARE_CLOSED if pairs.count < _PAIRS_FOR_CLOSING_SLOWLY and self._clock.seconds_left() > 1 else 1
         closing[short[np.argsort(load[short] / closures.quorum[short])[: -(-len(short) // share)]]] = True
 
         too_many = np.flatnonzero(closures.rationed & (closures.openings_left(allocation.load) < 0)[pairs.owner])
-        too_many = too_many[np.lexsort((-load[too_many], closing[too_many], pairs.owner[too_many]))]
-        place = np.arange(len(too_many)) - runs(starts_of_runs(pairs.owner[too_many]))[0]
-        closing[too_many[place >= closures.openings[pairs.owner[too_many]]]] = True
+        closing[closures.beyond(closures.openings, too_many, load * ~closing)] = True
         return closing

@@ -5,14 +5,14 @@ from itertools import islice
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from solver_core.arrays import Flags, Ints, runs, starts_of_runs
+from solver_core.arrays import Flags, Ints
 from solver_core.goals.cutoffs import Cutoffs
 from solver_core.goals.network import Network, Prices, Terms
 from solver_core.goals.problem import Allocation, Problem
 from solver_core.pairs import NONE
 
-_LOOSENESS, _SPARE = 0.6, 0.4
 _PROTECTED, _SACRIFICED = 0.2, 0.03
 """In a bold step, the shares of complainers who are to be satisfied, and of the others who may be let down."""
 _MOST_PARTS = 24
@@ -27,18 +27,23 @@ class Walk:
         """The flow's answer, on the first `depth` levels. Only a `bold` one can be worse, or unsound."""
         problem, pairs, rng = self._problem, self._problem.pairs, self._rng
         terms, levels = self._network.free_terms(self._allowed), problem.levels[:depth]
+        not_running = None
         if problem.closures.exist:
-            self._choose_running(allocation, terms, bold=bold and not problem.stable)
+            swaps = bold and (rng.random() < 0.7 or not (problem.stable or any(level.complaints for level in levels)))
+            not_running, bold = self._choose_running(allocation, terms, bold=swaps), bold and not swaps
         counted = [level.complaints for level in levels if level.complaints]
         if problem.stable:
-            everybody = np.ones(pairs.students, dtype=bool)
-            cutoffs = Cutoffs(problem, allocation, everybody, rng, looseness=_LOOSENESS, spare=_SPARE)
+            cutoffs = Cutoffs(problem, allocation, np.ones(pairs.students, dtype=bool), not_running, rng)
             if bold:
                 self._let_in(allocation, cutoffs)
             cutoffs.enforce(terms)
             terms.prices |= {stability: cutoffs.prices(stability) for stability in counted if stability == "strong"}
-        else:
-            terms.prices |= {stability: self._prices(allocation, stability, bold=bold) for stability in counted}
+        for stability in () if problem.stable else counted:
+            protected = ~allocation.complainers(stability)
+            if bold:
+                protected ^= rng.random(pairs.students) < np.where(protected, _SACRIFICED, _PROTECTED)
+            cutoffs = Cutoffs(problem, allocation, protected, not_running, rng, strictly=stability == "strong")
+            terms.prices[stability] = cutoffs.prices(stability)
         if depth < len(problem.levels):
             noise = rng.integers(_NOISE, size=pairs.count + pairs.students)
             terms.prices[None] = Prices(noise[: pairs.count], noise[pairs.count :], np.zeros_like(pairs.capacity))
@@ -71,40 +76,35 @@ class Walk:
         if len(wishes):
             cutoffs.admit(int(self._rng.choice(unplaced if len(unplaced) else wishes)))
 
-    def _prices(self, allocation: Allocation, stability: str, *, bold: bool) -> Prices:
-        protected = ~allocation.complainers(stability)
+    def _choose_running(self, allocation: Allocation, terms: Terms, *, bold: bool) -> Flags:
+        """The projects that are not to run. They stay the same, unless the step is bold."""
+        pairs, closures, load = self._problem.pairs, self._problem.closures, allocation.load
+        not_running, least = allocation.not_running.copy(), closures.least_load(load)
+        luck = self._rng.random(pairs.projects) ** 2
+        empty = np.flatnonzero(closures.rationed & (load[: pairs.projects] == 0) & ~not_running)
         if bold:
-            protected ^= self._rng.random(len(protected)) < np.where(protected, _SACRIFICED, _PROTECTED)
-        strictly = stability == "strong"
-        cutoffs = Cutoffs(
-            self._problem, allocation, protected, self._rng, looseness=_LOOSENESS, spare=_SPARE, strictly=strictly
-        )
-        return cutoffs.prices(stability)
-
-    def _choose_running(self, allocation: Allocation, terms: Terms, *, bold: bool) -> None:
-        """The same projects run, and a lecturer with an opening may start one. A bold step opens or closes one more."""
-        pairs, closures, rng, load = self._problem.pairs, self._problem.closures, self._rng, allocation.load
-        barred, least = allocation.not_running.copy(), closures.least_load(load)
-        students, luck = load[: pairs.projects], rng.random(pairs.projects)
-        empty = np.flatnonzero(closures.rationed & (students == 0) & ~barred)
-        empty = empty[np.lexsort((luck[empty], pairs.owner[empty]))]
-        place = np.arange(len(empty)) - runs(starts_of_runs(pairs.owner[empty]))[0]
-        barred[empty[place >= closures.openings_left(load)[pairs.owner[empty]]]] = True
-        if bold:
-            wishes = pairs.project[self._allowed & (pairs.choice < pairs.choices(allocation.seats)[pairs.student])]
-            demand = np.bincount(wishes, minlength=pairs.projects) * barred
-            closable = (least > 0) & (rng.random() < 0.5 or not demand.any())
-            if demand.any() and (not closable.any() or rng.random() < 0.6):
-                opened = int(np.argmax(demand * luck**2))
-                barred[opened], least[opened] = False, closures.quorum[opened]
-                if closures.rationed[opened] and closures.openings_left(load)[pairs.owner[opened]] <= 0:
-                    closable = (least > 0) & closures.rationed & (pairs.owner == pairs.owner[opened])
-                closable[opened] = False
-            if closable.any():
-                closed = int(np.argmax(closable * luck**2 / (1 + np.maximum(students - least, 0) * 3)))
-                barred[closed], least[closed] = True, 0
+            self._swap_running(allocation, not_running, least, luck)
+        barred = not_running.copy()
+        barred[closures.beyond(closures.openings_left(load), empty, luck)] = True
         terms.usable &= ~barred[pairs.project]
         terms.least_load[: pairs.projects] = least
+        return not_running
+
+    def _swap_running(self, allocation: Allocation, not_running: Flags, least: Ints, luck: NDArray[np.float64]) -> None:
+        """Open a project that is in demand, or close one that barely runs, or both."""
+        pairs, closures, load = self._problem.pairs, self._problem.closures, allocation.load
+        is_wanted = self._allowed & (pairs.choice < pairs.choices(allocation.seats)[pairs.student])
+        demand = np.bincount(pairs.project[is_wanted], minlength=pairs.projects) * not_running
+        opens, closes = ((True, False), (False, True), (True, True), (True, False))[self._rng.integers(4)]
+        closable = (least > 0) & (closes or not demand.any())
+        if opens and demand.any():
+            opened = int(np.argmax(demand * luck))
+            if closures.rationed[opened] and closures.openings_left(load)[pairs.owner[opened]] <= 0:
+                closable = (least > 0) & closures.rationed & (pairs.owner == pairs.owner[opened])
+            not_running[opened], least[opened] = False, closures.quorum[opened]
+        if closable.any():
+            closed = int(np.argmax(closable * luck / (1 + 3 * (load[: pairs.projects] - least).clip(0))))
+            not_running[closed], least[closed] = True, 0
 
     def _parts(self, old: Ints, new: Ints) -> Iterator[list[int]]:
         """The students who move, in groups that share no lecturer. Each group's moves fit by themselves."""
