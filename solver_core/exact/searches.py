@@ -134,7 +134,10 @@ class LevelSearch(_Search):
         from solver_core.exact.objectives import expression
 
         # One worker is reproducible, and with every clause in its linear relaxation it proves sooner than eight do.
-        parameters.num_workers, parameters.linearization_level = 1, 2
+        parameters.num_workers, parameters.linearization_level, parameters.add_lp_constraints_lazily = 1, 2, False
+        if not (self.stable or self.level.complaints or any(level.complaints for level, _ in self.earlier)):
+            # Without cutoffs the model is nearly a flow, and presolve finds little in it.
+            parameters.max_presolve_iterations, parameters.cp_model_probing_level, parameters.symmetry_level = 1, 0, 0
         model = Model(self.pairs, self.allowed)
         model.allow_closures(Closures(self.pairs))
         if self.stable:
