@@ -7,13 +7,14 @@ only if no job was lost, made twice, finished twice or answered wrongly, and no 
 import hashlib
 import json
 import random
+import shutil
 import signal
 import sys
 import tempfile
 import time
 import uuid
 from collections import Counter, defaultdict
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -157,12 +158,14 @@ def audit(site: Site, callers: list[Caller]) -> dict[str, int]:
     }
 
 
-def run(seeds: range, kills: int, chance: random.Random, *, replicated: bool) -> tuple[dict[str, int], dict[str, int]]:
+def run(seeds: range, kills: int, *, replicated: bool) -> tuple[dict[str, int], dict[str, int]]:
     """What was done, and the faults. A share of the jobs is submitted before each kill, so that it strikes work."""
+    chance = random.Random(seeds.start)
     victims = chance.sample((VICTIMS * kills)[:kills], kills)
     in_flight = failovers = 0
+    folder = Path(tempfile.mkdtemp(prefix="strongmatch-chaos-"))
+    click.echo(f"The logs and the data are in {folder}, and stay there if anything goes wrong.", err=True)
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         site = Site(folder, stack.enter_context(Pair(folder)) if replicated else None)
         stack.callback(lambda: site.runs[-1].stop())
         callers = [Caller(site, stack) for _ in range(_KEYS)]
@@ -196,6 +199,8 @@ def run(seeds: range, kills: int, chance: random.Random, *, replicated: bool) ->
             "Jobs taken back from a dead worker": int(callers[0].http.metric("jobs_requeued_total", cause="lease")),
             "Webhooks that came more than once": sum(len(e) > 1 for caller in callers for e in caller.heard.values()),
         }
+    if not any(faults.values()):
+        shutil.rmtree(folder)
     return facts, faults
 
 
@@ -204,14 +209,14 @@ def run(seeds: range, kills: int, chance: random.Random, *, replicated: bool) ->
 @click.option("--kills", type=click.IntRange(2), default=24, show_default=True)
 @click.option("--seed", default=0, show_default=True, help="Picks the cohorts, the victims and the pauses.")
 def main(jobs: int, kills: int, seed: int) -> None:
-    """Run both halves, and print what became of the jobs."""
+    """Run both halves at once, and print what became of the jobs."""
     if jobs < _KEYS * (kills + 1):
         raise click.BadParameter(f"must be at least {_KEYS * (kills + 1)} for {kills} kills.", param_hint="--jobs")
-    chance, seeds = random.Random(seed), range(seed, seed + jobs)
-    halves = [
-        run(seeds[: jobs // 2], kills // 2, chance, replicated=False),
-        run(seeds[jobs // 2 :], kills - kills // 2, chance, replicated=True),
-    ]
+    seeds = range(seed, seed + jobs)
+    with ProcessPoolExecutor(2) as processes:
+        embedded_half = processes.submit(run, seeds[: jobs // 2], kills // 2, replicated=False)
+        replicated_half = processes.submit(run, seeds[jobs // 2 :], kills - kills // 2, replicated=True)
+    halves = [embedded_half.result(), replicated_half.result()]
     embedded, replicated = (facts | faults for facts, faults in halves)
     click.echo("| | Embedded store | Primary and replica |\n|---|---|---|")
     for name in embedded:

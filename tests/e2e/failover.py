@@ -38,14 +38,14 @@ class Address:
                 except OSError:
                     near.close()
                     continue
+                self._heard |= {near, far}
                 for source, sink in ((near, far), (far, near)):
-                    sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    self._heard.add(source)
                     threading.Thread(target=self._carry, args=(source, sink), daemon=True).start()
 
     def _carry(self, source, sink):
         with source, suppress(OSError):
             try:
+                source.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 while data := source.recv(1 << 16):
                     if source in self._heard:
                         sink.sendall(data)
