@@ -41,6 +41,8 @@ CHOICES = "Student,Choice 1,Choice 2\ns1,P1,P3\ns2,P2,P1\n"
         ("Student,P1,P2,P3\ns1,Very interested,Not interested,Neutral\ns2,Neutral,Interested,\n", {"guessed_labels"}),
         ('Student,"Compilers\nbuild one",P2 - walk all over them,Birdsong (Lim)\ns1,1,,2\ns2,2,1,\n', set()),
         ("Spring 2026,P1,P2,P3\ns1,1,,2\ns2,2,1,\n", set()),
+        ("Rank of each project,P1,P2,P3\ns1,1,,2\ns2,2,1,\n", set()),
+        ("Preferences (1 = best),s1,s2\nP1,1,2\nP2,,1\nP3,2,\n", set()),
         ("s1,1,,2\ns2,2,1,\n", {"no_header", "matrix_by_position"}),
     ],
 )
@@ -85,6 +87,34 @@ def test_a_grid_of_ticks(cells):
         "s1": "P1=P3",
         "s2": "P2",
     }
+
+
+@pytest.mark.parametrize(
+    "header", ["Student,Which?,,\n,Compilers,P2,Birdsong", "Student,Which? - P1,Which? - P2,Which? - P3"]
+)
+def test_ticks_that_repeat_their_name(header):
+    assert lists(read(students=f"{header}\ns1,Compilers,,Birdsong\ns2,,P2,\n")) == {"s1": "P1=P3", "s2": "P2"}
+
+
+def test_a_quiz_whose_points_are_headed_like_a_project():
+    text = "id,12: Which most?,1.0,13: Which next?,1.0\ns1,Moss,0,Owl,0\ns2,Owl,0,Moss,0\n"
+    assert lists(read(students=text, projects="Project,Title\n1,Moss\n2,Owl\n")) == {"s1": "1 2", "s2": "2 1"}
+
+
+def test_a_matrix_with_spaces_and_no_header():
+    assert lists(read("ranks", students="1 3 2\n1 2 3\n")) == {"1": "P1 P3 P2", "2": "P1 P2 P3"}
+
+
+def test_a_forms_own_counter_under_an_unknown_heading_is_no_id():
+    rows = "101,2026-01-01 10:00,Ida,P1\n102,2026-01-01 10:01,Jon,P2\n103,2026-01-01 10:02,Ida,P3\n"
+    reading = read(students="Entry,Created,Who are you?,First choice\n" + rows)
+    assert (lists(reading), "doubtful_id" in warned(reading)) == ({"Ida": "P3", "Jon": "P2"}, True)
+
+
+@pytest.mark.parametrize("headings", ["Projects (max),Students (max)", "Project limit,Student limit"])
+def test_a_limit_on_projects_beside_one_on_students(headings):
+    reading = read_loose(students=CHOICES, projects=PROJECTS, staff=f"Supervisor,{headings}\nOkoro,1,3\nLim,1,2\n")
+    assert reading.document["lecturers"][0] == {"id": "Okoro", "capacity": 3, "max_projects": 1}
 
 
 def test_numbers_are_choices_where_a_series_of_columns_holds_only_ids():
@@ -146,6 +176,7 @@ def test_a_student_who_has_withdrawn_is_left_out_of_every_table():
         ("Preferred supervisor", ("Lim", "Okoro"), "unread_lecturers"),
         ("Allocated project", ("P2", ""), "unread_projects"),
         ("Self-proposed?", ("Yes", "No"), "unread_flags"),
+        ("Notes", ("WITHDRAWN in May", ""), "unread_flags"),
         ("Late", ("x", ""), "unread_flags"),
     ],
 )

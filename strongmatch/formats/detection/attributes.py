@@ -4,22 +4,22 @@ import re
 
 from strongmatch.formats.detection.guess import Guess, doubt
 from strongmatch.formats.detection.headings import LECTURER, stated_scale
+from strongmatch.formats.detection.people import holds_times
 from strongmatch.formats.detection.scales import holds_flags
-from strongmatch.formats.grids.cells import amount, flag, folded
+from strongmatch.formats.grids.cells import amount, flag, folded, words
 from strongmatch.formats.tables.table import Column, mostly
 
 OUT_OF_PLAY = re.compile(
     r"withdrawn?|inactive|cancell?ed|closed|deleted|archived|unavailable|not (available|running|offered|started)|left"
     r"|suspended|on leave|(survey )?(preview|test)|spam|incomplete|unfinished|partial|in progress|abandoned"
 )
-_TIME = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4},?[ T]\d\d?:\d\d")
 
 
 def propose_status(guess: Guess) -> None:
     """The time of an answer, and columns that say whether a row counts."""
     table = guess.table
     if not guess.propose("time", "time") and table.holds == "students":
-        timed = guess.propose("time", "", only=lambda one: bool(one.sample) and all(map(_TIME.match, one.sample)))
+        timed = guess.propose("time", "", only=holds_times)
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
     for column in [*table.having("included"), *guess.free("included", "excluded", "status", "eligible")]:
@@ -55,7 +55,18 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
         guess.propose("capacity", "capacity", only=is_plausible, rivals=True)
     else:
         kinds = ["lecturer_capacity", "capacity", *(["max_projects"] if are_chosen else [])]
-        guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
+        of_projects = [one for one in guess.free("capacity") if "project" in words(one.heading) and not are_chosen]
+        if len(guess.has("lecturer_capacity", "capacity")) > len(of_projects):
+            guess.propose(
+                "max_projects", "capacity", only=lambda one: one in of_projects and "limit" in words(one.heading)
+            )
+        found = guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
+        message = "A lecturer's limit was taken to count students. If it counts projects, call it max_projects."
+        doubt(
+            (one for one in found if one in of_projects and "student" not in one.heading.lower()),
+            "guessed_column",
+            message,
+        )
     guess.propose("capacity", "student", only=lambda one: one.heading.casefold() == "students" and one.holds_numbers)
     guess.propose("minimum", "minimum")
     guess.propose("max_projects", "max_projects", only=lambda one: one.holds_numbers)

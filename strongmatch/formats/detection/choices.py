@@ -17,8 +17,9 @@ ABOUT_A_CHOICE = re.compile(
     re.IGNORECASE,
 )
 _UNORDERED = re.compile(
-    r"\b(tick|check)\b|all that apply|(no (particular |specific )?|any )order|unordered|unranked", re.I
+    r"\b(tick|check)\b|all that apply|select all|(no (particular |specific )?|any )order|unordered|unranked", re.I
 )
+_ORDERED = re.compile(r"rank|order|drag|sort|prefe?r?ences|prefs|choices", re.IGNORECASE)
 _NO_CHOICE = re.compile(r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current", re.IGNORECASE)
 _LISTS_THAT_SHOW_TICK_BOXES = 12
 
@@ -112,7 +113,7 @@ def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> N
         if own != sorted(own) or ">" in cell:
             return
         lists += len(own) > 1
-    if lists >= (_LISTS_THAT_SHOW_TICK_BOXES if by_heading else 3):
+    if lists >= (_LISTS_THAT_SHOW_TICK_BOXES if _ORDERED.search(column.heading) else 3):
         column.means = "list" if by_heading else "ticks"
         taken = "If boxes were ticked, say that the column is ticks." if by_heading else "They were taken for ticks."
         doubt([column], "maybe_unordered", f"Every list is in the order of the projects. {taken}")

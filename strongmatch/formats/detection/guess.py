@@ -70,7 +70,7 @@ class Guess:
     def __init__(self, grid: Grid, entry: Entry, headings: set[str], *, by_file: bool = False) -> None:
         self.entry = entry
         self.named, self.rule = suggested_by(grid, by_file=by_file)
-        self.grid, self.is_moreys = spaced_out(grid, entry.get("holds") or self.named)
+        self.grid, self.is_moreys = spaced_out(grid, "" if "columns_are" in entry else entry.get("holds") or self.named)
         header = [] if self.is_moreys else header_of(self.grid)
         saved, rows = headings_in(entry["columns"]), self.grid.rows[first_full_row(self.grid) :][:40]
         found, row = row_with(saved, self.grid)

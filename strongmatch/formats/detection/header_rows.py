@@ -40,6 +40,11 @@ def spaced_out(grid: Grid, role: str) -> tuple[Grid, bool]:
         return grid, False
     if header_score(first) > 1 and not (header_score(grid.rows[0][1]) and len(first) < 3):
         return replace(grid, rows=[(row, cells[0].split()) for row, cells in grid.rows]), False
+    lines = [(row, cells[0].split()) for row, cells in grid.rows]
+    if is_all_numbers(spaced := replace(grid, rows=lines)) and len({len(cells) for _, cells in lines}) == 1:
+        has_ids = len({cells[0] for _, cells in lines}) == len(lines)
+        if role not in FIELDS or not has_ids:
+            return spaced, False
     has_digits = any(map(str.isdigit, "".join(first)))
     rows = [(row, split(cells[0], FIELDS.get(role, [])) or cells) for row, cells in grid.rows]
     is_moreys = role == "students" or (role in FIELDS and number([*rows[0][1], ""][1]) is not None)
@@ -126,6 +131,8 @@ def _is_two_row_header(rows: Sequence[Row]) -> bool:
     spread = [column for column, (upper, lower) in enumerate(pairs) if lower and not upper]
     if first_lower not in ("", first_upper) or not spread:
         return False
-    below = (cell for _, cells in rows[2:] for cell in cells[spread[0] : spread[-1] + 1] if cell)
+    below = [(at, cells[at]) for _, cells in rows[2:] for at in spread if at < len(cells) and cells[at]]
     are_places = mostly(hint(pairs[column][1]).kind in ("place", "numbered") for column in spread)
-    return are_places or mostly(amount(cell) is not None for cell in below)
+    return are_places or mostly(
+        amount(cell) is not None or (cell == pairs[at][1] and not first_lower) for at, cell in below
+    )

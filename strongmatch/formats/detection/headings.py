@@ -59,7 +59,7 @@ _RULES = [
         ("must_run", r"(must|has to|always) (be )?runs?|compulsory|mandatory"),
         (
             "included",
-            "(is )?(active|available|offered|running|enabled|published|finished|complete|taking part|included?)",
+            "(is )?(a[ck]tive?|available|offered|running|enabled|finished|complete|taking part|included?)( this year)?",
         ),
         (
             "excluded",
@@ -162,7 +162,7 @@ def hint(heading: str) -> Hint:
     if heading.casefold() == "response type":
         return Hint("status")
     heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[-_LONGEST_HEADING:]).replace("#", " no ")
-    heading = re.sub(r"\(s\)", "", heading)
+    heading = re.sub(r"(?i)^(\w+) \((max|min)(?:imum|\.)?\)$", r"\2 \1", heading.replace("(s)", ""))
     if (row := _GRID_ROW.search(heading)) and (inner := hint(row[1])).kind in ("place", "numbered"):
         return Hint("place", inner.order)
     plain = _plain(_ASIDE.sub(" ", heading))

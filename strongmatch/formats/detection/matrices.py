@@ -85,6 +85,10 @@ def is_matrix(guess: Guess, across: Across, register: Register, scale: str | Non
     places = [column for column in guess.free("place") if column not in across]
     lists = [column for column in guess.free("list") if column not in across]
     question = next(iter(across)).heading
+    if len(set(across.values())) == 1 < len(register) and any(
+        fits(one) and not one.holds_numbers for one in guess.free("")
+    ):
+        return False
     if choices := list(filter(fits, [*places, *(one for one in lists if not one.holds_numbers)])):
         if len(across) <= len(choices) or _ABOUT_ELSE.search(question) or any(one in lists for one in choices):
             return False

@@ -10,6 +10,7 @@ from strongmatch.formats.tables.table import Column, mostly
 
 _LECTURER_IF_ALONE = ("faculty", "owner", "guide", "host", "convenor", "convener")
 _NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list", "status", "tags")
+_TIME = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4},?[ T]\d\d?:\d\d")
 _TITLED = re.compile(r"(Dr|Prof(essor)?)\b")
 
 
@@ -61,8 +62,7 @@ def _numbers_the_responses(guess: Guess, column: Column, noun: str) -> bool:
     others = guess.table.naming(noun)[1:]
     if noun != "student" or not others or is_distinct(list(map(folded, filter(None, others[-1].cells)))):
         return False
-    numbers = [number(cell) or 0 for cell in column.cells]
-    if not is_distinct(column.cells) or numbers != sorted(numbers) or not 0 < numbers[-1] <= 3 * len(numbers):
+    if not _counts_upwards(column) or (number(column.cells[-1]) or 0) > 3 * len(column.cells):
         return False
     if guess.has("time"):
         doubt(
@@ -74,18 +74,39 @@ def _numbers_the_responses(guess: Guess, column: Column, noun: str) -> bool:
 
 
 def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> None:
-    """The first column that could be ids, unless numbered choices come before it."""
-    for column in guess.free() if guess.table.header else guess.free()[:1]:
+    """The first column that could be ids. A matrix's corner may hold any caption, and a form counts responses."""
+    table = guess.table
+    is_a_form = guess.has("time", "started") or any(map(holds_times, table.columns[:50]))
+    candidates: list[Column] = []
+    for column in guess.free()[: 50 if table.header else 1]:
         kind = guess.hints[column].kind
-        if kind == "numbered" and (column.position or (unlike and fitting(unlike)(column))):
+        is_past_the_ids = kind == "numbered" or (unlike and unlike.exactly(column.heading))
+        if is_past_the_ids and (column.position or _names(column, unlike)):
             break
-        if kind not in _NO_GOOD_AS_A_KEY and not re.match(r"\d+[/.-]\d+[/.-]\d+ \d", column.cells[0]):
-            column.means = noun
-            if guess.has("time", "started"):
-                doubt(
-                    [column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken."
-                )
-            break
+        is_a_corner = not column.position and not column.holds_numbers and kind not in ("time", "started", "response")
+        if (kind not in _NO_GOOD_AS_A_KEY or (is_a_corner and not _names(column, unlike))) and not holds_times(column):
+            candidates.append(column)
+    if is_a_form and candidates and _counts_upwards(candidates[0]):
+        words = (one for one in candidates if not one.holds_numbers and not _names(one, unlike))
+        candidates = [one for one in words if 2 * len(set(one.cells)) > len(table) and all(one.cells)] or candidates
+    for column in candidates[:1]:
+        column.means = noun
+        if is_a_form:
+            doubt([column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken.")
+
+
+def _names(column: Column, register: Register | None) -> bool:
+    return register is not None and fitting(register)(column)
+
+
+def _counts_upwards(column: Column) -> bool:
+    """With few gaps, as some responses will have been deleted."""
+    numbers = [number(cell) or 0 for cell in column.cells]
+    return is_distinct(column.cells) and numbers == sorted(numbers) and 0 < numbers[-1] - numbers[0] < 3 * len(numbers)
+
+
+def holds_times(column: Column) -> bool:
+    return bool(column.sample) and all(map(_TIME.match, column.sample))
 
 
 def _emails_tell_apart(names: Column, emails: Column) -> bool:

@@ -42,7 +42,7 @@ def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
             doubt(own, "one_pair_each", message)
     else:
         if not is_bare or has_ids(guess, known["student" if table.rows_are == "project" else "project"], known):
-            propose_identity(guess, table.rows_are, unlike=projects)
+            propose_identity(guess, table.rows_are, unlike=projects if table.rows_are == "student" else None)
         if table.rows_are == "project":
             propose_across(guess, known["student"])
         else:
@@ -92,7 +92,7 @@ def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bo
             len(projects) in (len(table), table.row_numbers[-1]) or width > len(projects) > len(table)
         )
     if guess.hints[free[0]].kind not in naming("project") and (
-        guess.has("place", "list") or headed_by(guess, projects)
+        {*guess.has("place", "list")} - {free[0]} or headed_by(guess, projects)
     ):
         return False
     is_paired = has_pairs(guess, "project") and not is_distinct(free[0].cells)
@@ -124,13 +124,22 @@ def propose_lists(
     across, *others = grids_of(guess, register) or [{}]
     for grid in others:
         _pass_over(grid, register)
-    if not table.having(*LISTS) and is_matrix(guess, across, register, scale):
+    if len(across) > 1 and not table.having(*LISTS) and _are_ticked_by_name(across, register):
+        propose_across(guess, register, "tick")
+    elif not table.having(*LISTS) and is_matrix(guess, across, register, scale):
         table.columns_are = table.columns_are or register.noun
         propose_matrix(guess, across, register)
     else:
         _pass_over(across, register)
         propose_choices(guess, register, by_cells=by_cells)
     return None
+
+
+def _are_ticked_by_name(across: Across, register: Register) -> bool:
+    """Some forms give each tick box a column, and repeat its name where it was ticked."""
+    named = {(register.exactly(cell), identity) for column, identity in across.items() for cell in column.sample[:10]}
+    is_numbered = any(column.holds_numbers for column in across)
+    return len(named) > 1 and not is_numbered and all(found == identity for found, identity in named)
 
 
 def _pass_over(grid: Across, register: Register) -> None:
@@ -148,9 +157,7 @@ def propose_across(guess: Guess, register: Register, means: str = "number") -> N
     """A matrix, whose columns are known by their headings or else by their order."""
     table = guess.table
     table.columns_are = table.columns_are or register.noun
-    given = [
-        column for column in table.having(*IN_A_MATRIX) if means == "number" or column.means in ("eligible", "vetoed")
-    ]
+    given = [column for column in table.having(*IN_A_MATRIX) if means in PREFERENCES or column.means not in PREFERENCES]
     across = headed_by(guess, register)
     for column in given if register else ():
         column.of = column.of or ("" if column in across else column.stood_for)
@@ -171,3 +178,5 @@ def propose_across(guess: Guess, register: Register, means: str = "number") -> N
             column.of = column.of or column.heading
     if across:
         propose_matrix(guess, across, register, means)
+    for column in table.having("tick"):
+        table.labels |= {cell: 1 for cell in column.sample[:1] if not column.holds_numbers and register.exactly(cell)}

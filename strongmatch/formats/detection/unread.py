@@ -1,5 +1,7 @@
 """Doubts about the columns that are not read, but could change the allocation."""
 
+import re
+
 from strongmatch.formats.detection.attributes import OUT_OF_PLAY
 from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
 from strongmatch.formats.detection.guess import Guess, Known, fitting, naming
@@ -8,6 +10,9 @@ from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.tables.meanings import PREFERENCES
 from strongmatch.formats.tables.table import Column, mostly
 
+_WITHDRAWN = re.compile(
+    r"withdrawn|cancell?ed|not running|no longer (offered|available)|pre-?(arranged|assigned)", re.I
+)
 _HIGHEST_GRADE = 1000
 _MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it withdraws or pins them, say so.")
 
@@ -61,7 +66,9 @@ def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tup
         return _MARKS_ROWS
     if not is_offer and not is_ranked and are_counts and len(values) > 1 and column.heading and kind in ("", "weight"):
         return "unread_ranking", "A column of numbers was not read. If it ranks the students, say so."
-    if kind in ("pinned", "vetoes") or any(OUT_OF_PLAY.fullmatch(folded(cell)) for cell in column.sample):
+    if kind in ("pinned", "vetoes") or any(
+        OUT_OF_PLAY.fullmatch(folded(cell)) or _WITHDRAWN.search(cell[:200]) for cell in column.sample
+    ):
         return _MARKS_ROWS
     if not table.header:
         return "unread_column", "A column of a table with no header was not read. Say what it is."
