@@ -198,6 +198,7 @@ def test_details_hold_emails_and_the_columns_that_are_kept():
         ({"columns": {"Alos": "choice 2"}}, 'there is no column "Alos"'),
         ({"columns": {"B": "choice 2"}}, 'Say which, as in "students.csv:B"'),
         ({"columns": {"Also": "capacity"}}, "cannot be capacity in a table of students"),
+        ({"tables": {"students": {"rows_are": "lecturer"}}}, "cannot be lecturers"),
         ({"names": {"project": {"x": []}}}, "expected the id of a project"),
     ],
 )

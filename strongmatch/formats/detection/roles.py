@@ -38,7 +38,11 @@ def _offer_role(guess: Guess) -> str:
     students = [column for column in guess.has(*naming("student")) if column.heading.casefold() != "students"]
     has = {noun: bool(guess.has(*naming(noun))) for noun in ("project", "lecturer")}
     has_capacity = any(not may_be_a_person(column.heading) for column in guess.has("capacity", "lecturer_capacity"))
-    if guess.rule and not has_capacity and (students or holds_flags(guess.free()[1:])):
+    if (
+        guess.rule
+        and not has_capacity
+        and (students or guess.table.having("vetoes", "pinned") or holds_flags(guess.free()[1:]))
+    ):
         return ""
     if named == "projects" and has["project"] and not guess.has(*VALUE_HINTS):
         return "projects"

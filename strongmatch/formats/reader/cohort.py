@@ -88,6 +88,9 @@ def _is_to_be_read(table: Table) -> bool:
             table.origin.refuse(f"there are no {table.holds} below the header")
         table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
         return False
+    if (table.holds, table.rows_are) == ("students", "lecturer") or table.rows_are == table.columns_are == "student":
+        across = f" and its columns {table.columns_are}s" if table.columns_are else ""
+        table.origin.refuse(f"the rows of a table of {table.holds} cannot be {table.rows_are}s{across}", "/layout")
     allowed = {"", *meanings_in(table.holds)}
     of_others = {"student": (), "project": _OF_STUDENTS, "lecturer": (*_OF_STUDENTS, "pinned")}[table.rows_are]
     for column in table.columns:
