@@ -69,6 +69,17 @@ def without_capacities(problem: Problem, allowed: Flags) -> Floor:
     return Floor((), tuple(values))
 
 
+def least_total(problem: Problem, allowed: Flags, score: Score) -> Floor | None:
+    """If `placed` comes before `total_choice`: as many students as now are placed, and each has their best pair."""
+    pairs, goals = problem.pairs, [level.goal for level in problem.levels]
+    if "total_choice" not in goals[(placed := goals.index("placed")) :]:
+        return None
+    best = np.full(pairs.students, INFINITE)
+    np.minimum.at(best, pairs.student[allowed], pairs.choice[allowed])
+    count = problem.levels[placed].constant - score[placed]
+    return Floor(score[: goals.index("total_choice")], (int(np.sort(best)[:count].sum()),))
+
+
 def most_placed_at_a_glance(problem: Problem, allowed: Flags) -> int:
     """No less than `most_placed`, and it takes no flow."""
     pairs = problem.pairs

@@ -15,7 +15,7 @@ from solver_core.audit.verify import VerificationError
 from solver_core.deletion.heads import WeakHeads
 from solver_core.deletion.log import Log
 from solver_core.exact.searches import LevelSearch
-from solver_core.goals.bounds import Floor, most_placed, most_placed_at_a_glance, without_capacities
+from solver_core.goals.bounds import Floor, least_total, most_placed, most_placed_at_a_glance, without_capacities
 from solver_core.goals.network import Network
 from solver_core.goals.problem import Allocation, Problem
 from solver_core.goals.standing import Standing
@@ -86,6 +86,8 @@ class Engine:
                 except ChildDiedError:
                     self._clock.search_ended = True
             self.search_was_ended = self._clock.search_ended and not self.standing.is_proved()
+        if floor := least_total(self._problem, self._allowed, self.standing.best.score):
+            self.standing.bounds.add(floor)
 
     def _pruned(self) -> Flags:
         """The pairs that a sound allocation might hold. The deletion rules count on fixed seats."""
@@ -108,7 +110,7 @@ class Engine:
         problem, pairs, clock, standing = self._problem, self._problem.pairs, self._clock, self.standing
         if not problem.stable or not self._is_ranked():
             with suppress(OutOfTimeError), clock.within(clock.seconds_left() / 2):
-                self._relax(always=not problem.stable)
+                self._relax(always=True)
         if not standing.found or (self._counts_complaints and not standing.is_proved()):
             with suppress(OutOfTimeError), clock.until(clock.deadline + GRACE_SECONDS * (not standing.found)):
                 stable = self._restart(pairs.limit if problem.stable else pairs.capacity, GRACE_SECONDS)
@@ -147,6 +149,8 @@ class Engine:
         if -standing.best.score[self._placed] < self.upper_bound:
             self._clock.tick()
             self._bound_placed(most_placed(problem, self._allowed))
+        if not standing.is_proved() and (previous := self._starts.previous):
+            self._resume(previous)
         if problem.stable and pairs.extra_seats and not standing.is_proved():
             self._restart(pairs.capacity)
         if problem.stable and (problem.closures.exist or self._has_long_ties()):
@@ -157,6 +161,19 @@ class Engine:
         if problem.closures.exist and not (problem.stable or self._counts_complaints):
             steps = _STEPS_FOR_CLOSURES
         self._sweep(standing.best, min(steps, _MOST_STEPS, _PATIENCE + pairs.count // 3), _DEFAULT_WORK)
+
+    def _resume(self, previous: Allocation) -> None:
+        """What is left of the previous allocation may have cost a long search, so it is mended and not found again."""
+        problem, pairs, everything = self._problem, self._problem.pairs, len(self._levels)
+        if previous.is_sound:
+            mended = previous
+        elif problem.stable:
+            mended = self._starts.stable(previous.load.clip(pairs.capacity, pairs.limit), previous.not_running, 0.0)
+        else:
+            mended = self._walk.proposal(previous, everything, bold=False) or previous
+        if mended.is_sound:
+            self.standing.consider(mended)
+            self._wander(mended, everything - 1, _FEWEST_STEPS, _DEFAULT_WORK / 2)
 
     def _share_tied(self) -> float:
         """A stable walk lives on lecturers' ties and extra seats. Without either it has little to find."""
@@ -204,7 +221,7 @@ class Engine:
             if standing.next_unmet() > place or self._network.work > enough or idle >= patience:
                 break
             self._clock.tick()
-            before = standing.best.score[: place + 1]
+            before = walker.score[: place + 1]
             bold = step % 3 > 0 and (work == inf or problem.closures.exist or not problem.stable)
             walker = self._walk.step(walker, place + 1, bold=bold)
             standing.consider(walker)

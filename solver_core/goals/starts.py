@@ -85,6 +85,14 @@ class Starts:
         return self._problem.pairs.options(self._allowed)
 
     @cached_property
+    def previous(self) -> Allocation | None:
+        """The pairs of the previous allocation that are still allowed, if `changes` is a goal. It may be unsound."""
+        pairs, held = self._problem.pairs, np.flatnonzero(self._favoured & self._allowed)
+        seats = np.full(pairs.students, NONE)
+        seats[pairs.student[held]] = held
+        return Allocation(self._problem, seats) if len(held) else None
+
+    @cached_property
     def _favoured(self) -> Flags:
         counts_changes = any(level.goal == "changes" for level in self._problem.levels)
         return held_before(self._problem.pairs) if counts_changes else np.zeros(len(self._allowed), dtype=bool)
