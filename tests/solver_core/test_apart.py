@@ -61,7 +61,8 @@ def test_the_time_limit_kills_the_search_and_leaves_a_fallback(monkeypatch, chil
     monkeypatch.setattr(progress, "monotonic", lambda: 99.9 * bool(children))
     result = solve(Cohort.from_dict(random_cohort(**LONG_TO_PRESOLVE)), time_limit=100)
     assert phases(result)[-3:] == ["search", "fallback", "verify"]
-    assert (result.summary or result.fallback["summary"])["assigned"] > 1000
+    summary = result.summary or result.fallback["summary"]
+    assert summary["assigned"] == random_cohort(**LONG_TO_PRESOLVE)["lecturers"][0]["capacity"]
     assert [child.returncode for child in children] == [-signal.SIGKILL]
 
 
