@@ -9,6 +9,8 @@ import pytest
 from tests.e2e import harness
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# With no screen, an emulated GPU and turning spinners only cost processor time.
+_THRIFTY = ["--disable-gpu", "--force-prefers-reduced-motion"]
 
 
 def _no_browser(reason):
@@ -27,7 +29,7 @@ def browser():
         path = next((path for path in paths if path and Path(path).exists()), None)
         if path is None:
             _no_browser("Chromium is not installed")
-        launched = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        launched = playwright.chromium.launch(executable_path=path, args=_QUIET + _THRIFTY)
         yield launched
         launched.close()
 

@@ -5,7 +5,7 @@ import io
 
 from tests.e2e import harness
 from tests.e2e.cohorts import PAPER_COHORT
-from tests.web.user import EXAMPLES, allocate, button, choose, download, expect, link, region
+from tests.web.user import EXAMPLES, allocate, button, choose, download, expect, link, region, serious_faults
 
 
 def test_an_api_key_is_asked_for_kept_and_sent_with_uploads_and_downloads(page, service):
@@ -33,3 +33,6 @@ def test_an_api_key_is_asked_for_kept_and_sent_with_uploads_and_downloads(page, 
     button(page, "Forget key").click()
     expect(page.get_by_role("dialog", name="Enter your API key")).to_be_visible()
     expect(region(page, "Verdict")).to_have_count(0)
+    page.goto("/")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    assert serious_faults(page) == []

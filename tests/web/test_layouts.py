@@ -61,12 +61,16 @@ def test_an_unknown_name_is_mapped_or_left_out_and_that_can_be_undone(page, serv
 
 
 def test_a_doubt_stands_beside_its_column_until_it_is_settled(page, service):
-    start(page, {"students.csv": f"Student,Prearranged,Choice 1\nIda,Yes,{MOSS}\nJon,No,{TIDE}\n".encode()})
+    skills = f"Skill [{MOSS}],Skill [{TIDE}],Skill [{OWL}]"
+    answers = f"Student,Prearranged,Choice 1,{skills}\nIda,Yes,{MOSS},1,2,3\nJon,No,{TIDE},3,1,2\n"
+    start(page, {"students.csv": answers.encode()})
     reading = region(page, "What was understood")
     expect(reading).to_contain_text("Check column B, “Prearranged”")
     expect(button(page, "Allocate")).to_be_visible()
     assert serious_faults(page) == []
-    page.get_by_role("button", name="That is right").click()
+    for column in "BD":
+        page.get_by_role("button", name=f"That is right: column {column}").click()
+        expect(reading).not_to_contain_text(f"Check column {column}")
     expect(reading).to_contain_text("There are no warnings")
     assert service.http.get(f"/v1/jobs/{allocate(page)}/result")["summary"]["pinned"] == ["Ida"]
 

@@ -9,7 +9,7 @@ import openpyxl
 
 from tests.e2e.cohorts import AWKWARD_IDS, PAPER_COHORT, PAPER_DELETIONS, PAPER_MATCHING, contest, lasting
 from tests.web.cohorts import RULES
-from tests.web.user import allocate, button, download, drop, expect, link, open_job, region, rows
+from tests.web.user import allocate, button, download, drop, expect, link, open_job, region, rows, serious_faults
 
 
 def column(page, heading):
@@ -216,6 +216,7 @@ def test_phases_show_while_a_job_runs_through_an_outage_until_it_is_cancelled(pa
     page.goto(f"/#/jobs/{job['id']}")
     expect(page.locator('[aria-current="step"]')).to_contain_text("Search the remaining possibilities")
     expect(page.locator(".phases")).to_contain_text("Students apply to projects")
+    assert serious_faults(page) == []
     page.context.set_offline(True)
     expect(page.get_by_text("Trying again")).to_be_visible()
     page.context.set_offline(False)
@@ -234,6 +235,7 @@ def test_the_history_leads_to_batches_and_jobs_and_deletes_on_confirmation(page,
     link(page, "Batch of 27 cohorts").click()
     expect(page.locator(".figures > div")).to_have_text(["Found25", "None exists2"])
     expect(rows(page)).to_have_count(25)
+    assert serious_faults(page) == []
     link(page, "Older").click()
     expect(rows(page)).to_have_count(2)
     rows(page).first.get_by_role("link").click()

@@ -134,7 +134,10 @@ function doubts(table, onchange) {
   );
   function question([doubt, columns]) {
     function onclick() {
-      for (const column of columns) correctColumn(table, column, column.means, column.of);
+      // A doubt about an unread grid stands on its first column, and would only pass to the next.
+      const unread = table.columns.filter((column) => column.means === "ignored" && !column.doubt);
+      for (const column of [...columns, ...(columns[0].means === "ignored" ? unread : [])])
+        correctColumn(table, column, column.means, column.of);
       onchange();
     }
     const about =
