@@ -28,19 +28,23 @@ def correct(page, label, value):
 
 
 def test_a_layout_is_saved_and_fits_next_years_file_where_it_can_be_corrected_again(page, service):
-    start(page, {"2026.csv": f"Student,Choice 1,Choice 2,Room\nIda,{MOSS},{TIDE},4\nJon,{OWL},{MOSS},5\n".encode()})
+    first = f"Student,Choice 1,Choice 2,Room,Desk,Wing\nIda,{MOSS},{TIDE},a,b,c\nJon,{OWL},{MOSS},d,e,f\n"
+    start(page, {"2026.csv": first.encode()})
+    correct(page, "What column D, “Room”", "detail")
+    button(page, "Do the same for columns E to F").click()
+    expect(page.get_by_label("What column F, “Wing”")).to_have_value("detail")
     correct(page, "What column B, “Choice 1”", "choice 2")
     correct(page, "What column C, “Choice 2”", "choice 1")
     with page.expect_download() as started:
         button(page, "Save this layout").click()
     assert lists(page, service) == {"Ida": [TIDE, MOSS], "Jon": [MOSS, OWL]}
 
-    later = f"Room,Student,Choice 1,Choice 2\n7,Kai,{OWL},{TIDE}\n".encode()
+    later = f"Floor,Student,Choice 1,Choice 2,Wing\n7,Kai,{OWL},{TIDE},East\n".encode()
     start(page, {"2027.csv": later, "layout.json": started.value.path().read_bytes()})
     expect(page.get_by_label("What column D, “Choice 2”")).to_have_value("choice 1")
-    correct(page, "What column A, “Room”", "detail")
+    correct(page, "What column A, “Floor”", "detail")
     (kai,) = service.http.get(f"/v1/jobs/{allocate(page)}/cohort")["students"]
-    assert (kai["preferences"], kai["details"]) == ([TIDE, OWL], {"Room": "7"})
+    assert (kai["preferences"], kai["details"]) == ([TIDE, OWL], {"Floor": "7", "Wing": "East"})
 
 
 def test_an_unknown_name_is_mapped_or_left_out_and_that_can_be_undone(page, service):
@@ -87,7 +91,6 @@ def test_a_matrix_with_no_headings_is_read_by_saying_what_each_part_is(page, ser
     correct(page, "Headings, in x.csv", "0")
     correct(page, "What column A of x.csv", "student")
     correct(page, "What column B of x.csv", "score")
-    button(page, "Do the same for columns C to D").click()
     expect(page.get_by_label("What column D of x.csv")).to_have_value("score")
     for letter, project in zip("BCD", (OWL, TIDE, MOSS), strict=True):
         page.get_by_label(f"Which project column {letter}").focus()

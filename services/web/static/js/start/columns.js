@@ -206,9 +206,6 @@ export function tablePreview(table, reading, memory, onchange) {
   function oncolumn(column, means) {
     const isSame = memory.last?.table === table.name && memory.last.column === column.column;
     memory.last = { table: table.name, column: column.column, was: isSame ? memory.last.was : column.means, means };
-    // The reader would otherwise think again about the rest of a matrix, and might drop it.
-    const alike = standsFor(table, column.means) ? table.columns.filter((other) => other.means === column.means) : [];
-    for (const other of alike) correctColumn(table, other, other.means, other.of);
     correctColumn(table, column, means, standsFor(table, means) && column.of);
     onchange();
   }
