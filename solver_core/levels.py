@@ -40,8 +40,12 @@ class Level:
 class Seats:
     """The first, second, … seat of every node, as far as it could be filled."""
 
-    def __init__(self, pairs: Pairs) -> None:
+    def __init__(self, pairs: Pairs, closures: Closures) -> None:
         self.count = np.minimum(pairs.limit, np.diff(pairs.node_offsets))
+        if closures.rationed.any():
+            largest = self.count[: pairs.projects].copy()
+            largest[closures.beyond(closures.openings, np.flatnonzero(closures.rationed), largest)] = 0
+            self.count[pairs.projects :] = np.minimum(self.count, pairs.by_lecturer(largest))[pairs.projects :]
         self.node = np.repeat(np.arange(pairs.nodes), self.count)
         self.offsets = offsets(self.node, pairs.nodes)
         self.taken_before = np.arange(len(self.node)) - self.offsets[self.node]

@@ -6,6 +6,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from solver_core.arrays import Ints, starts_of_runs
+from solver_core.closures import Closures
 from solver_core.exact.model import Model
 from solver_core.levels import Level, Seats
 
@@ -46,7 +47,7 @@ def _extra_seats(model: Model) -> Any:
 
 def _of_seats(model: Model, seat_cost: Ints) -> Any:
     """A node's cost is convex in its load, so it is the least number that lies above each of its straight pieces."""
-    seats, costs = Seats(model.pairs), []
+    seats, costs = Seats(model.pairs, Closures(model.pairs)), []
     for node in np.unique(seats.node[seat_cost != 0]).tolist():
         slopes = seat_cost[seats.offsets[node] : seats.offsets[node + 1]]
         so_far = np.append(0, np.cumsum(slopes))

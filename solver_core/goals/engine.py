@@ -33,6 +33,7 @@ _MOST_PAIRS_FOR_OPTIONAL_SEARCH = 100_000
 _FEWEST_STEPS, _MOST_STEPS, _STEPS_FOR_ALL_TIED = 8, 64, 160
 _STEPS_FOR_CLOSURES = 24
 _DEFAULT_WORK = 250_000
+"""These keep the default about as quick as a few rounds of deferred acceptance. `benchmarks/earlier.py` measures it."""
 _PATIENCE = 3
 _QUICK_GOALS = ("total_choice", "greedy", "generous", "balance")
 """Any flow improves these, so by default their walk ends after `_PATIENCE` steps in vain. The others need luck."""
@@ -43,6 +44,7 @@ _SWEEP = 40
 _PAIRS_FOR_A_SWEEP = 1000
 """A search sweeps before it tries CP-SAT, and far more in a larger cohort, where CP-SAT is less likely to help."""
 _FIRST_EFFORT = 3.0
+_SHARE_FOR_SEARCH = 0.96
 _MOST_LEFT_UNPROVED = 3
 
 
@@ -76,18 +78,26 @@ class Engine:
         self._start()
         with suppress(OutOfTimeError):
             self._improve()
-            if self._placed == 0:
+            if self._placed == 0 and (self._allowed.sum() <= _PAIRS_FOR_A_SWEEP or not self._problem.closures.exist):
                 self._search(self._is_two_thirds, exact=True)
         if search_seconds:
-            is_small = bool(self._allowed.sum() <= _MOST_PAIRS_FOR_OPTIONAL_SEARCH)
-            with self._clock.optional_search(search_seconds):
-                try:
-                    self._search(self.standing.is_proved, exact=is_small)
-                except ChildDiedError:
-                    self._clock.search_ended = True
-            self.search_was_ended = self._clock.search_ended and not self.standing.is_proved()
+            self._search_for(search_seconds)
         if floor := least_total(self._problem, self._allowed, self.standing.best.score):
             self.standing.bounds.add(floor)
+
+    def _search_for(self, seconds: float) -> None:
+        """The last moments go to all the levels together, since the search may be cut off when it cares for one."""
+        clock, standing = self._clock, self.standing
+        is_small = bool(self._allowed.sum() <= _MOST_PAIRS_FOR_OPTIONAL_SEARCH)
+        try:
+            with clock.optional_search(seconds):
+                with suppress(OutOfTimeError), clock.within(clock.seconds_left() * _SHARE_FOR_SEARCH):
+                    self._search(standing.is_proved, exact=is_small)
+                while not standing.is_proved():
+                    self._wander(standing.best, len(self._levels) - 1, _SWEEP, inf)
+        except ChildDiedError:
+            clock.search_ended = True
+        self.search_was_ended = clock.search_ended and not standing.is_proved()
 
     def _pruned(self) -> Flags:
         """The pairs that a sound allocation might hold. The deletion rules count on fixed seats."""

@@ -19,8 +19,8 @@ class Problem:
         """With `stable`, only weakly stable allocations count."""
         self.pairs = pairs
         self.stable = stable
-        self.seats = Seats(pairs)
         self.closures = Closures(pairs)
+        self.seats = Seats(pairs, self.closures)
         self.levels = list(levels_of(goals, pairs, self.seats, self.closures))
         self.open: Flags = ~pairs.closed
 
