@@ -14,7 +14,8 @@ from solver_core.levels import held_before
 from solver_core.pairs import NONE
 from solver_core.progress import Clock
 
-_MOST_REOPENINGS = 8
+_MOST_ROUNDS = 60
+_WORTH_OF_A_SEAT = 3
 _SHARE_CLOSED = 3
 """One in so many of the projects that are short of students is closed at a time, so that the rest can fill."""
 _PAIRS_FOR_CLOSING_SLOWLY = 200_000
@@ -40,44 +41,53 @@ class Starts:
         barred = np.zeros(self._problem.pairs.projects, dtype=bool)
         while self._problem.closures.breaches(allocation.load):
             self._clock.tick()
-            barred |= self._to_close(allocation)
+            barred |= self._to_close(allocation, keeps_empty=True)
             allocation = self.ignoring_stability(barred)
         return allocation
 
     def stable(self, capacity: Ints, barred: Flags, hurry_at: float) -> Allocation:
         """Weakly stable, with `capacity` seats at each node. The `barred` projects are closed from the outset.
 
-        A lecturer may end up with fewer projects than they could run, and then the barred ones are no longer excused.
-        Those are tried again a few times, so the result is nearly always sound, but not always.
-        """
-        problem, reopenings = self._problem, 0
-        while not (allocation := self._shifted(capacity, hurry_at, barred)).is_sound:
-            self._clock.tick()
-            if problem.closures.breaches(allocation.load):
-                barred = barred | self._to_close(allocation)
-            elif (reopenings := reopenings + 1) > _MOST_REOPENINGS:
-                break
-            else:
-                wishes = allocation.wishes(with_ties=False)
-                wishes = wishes[allocation.complainers("weak")[problem.pairs.student[wishes]]]
-                barred = barred & (np.bincount(problem.pairs.project[wishes], minlength=len(barred)) == 0)
-        return allocation
+        The first is in the lottery's order. Each later one draws a new order, in which those whom the last left out go
+        first. While projects are being closed, the order stays and students keep their ties, so that it settles.
 
-    def _shifted(self, capacity: Ints, hurry_at: float, barred: Flags) -> Allocation:
-        """Weakly stable, but for closures. The first is in the lottery's order. Each later one draws a new order, in
-        which those whom the last left out go first.
+        A lecturer may end up with fewer projects than they could run, and then the barred ones are no longer excused.
+        Those are opened again, so the result is nearly always sound, but not always.
         """
-        pairs = self._problem.pairs
-        order = np.arange(pairs.students)
+        pairs, rounds, self.steps = self._problem.pairs, 0, 0
+        order, favoured = np.arange(pairs.students), self._favoured
         if self._left_out is not None:
             order = np.argsort(self._rng.random(pairs.students) - self._left_out)
-        allowed = (
-            self._allowed & ~barred[pairs.project] & (capacity[pairs.project] > 0) & (capacity[pairs.lecturer] > 0)
-        )
+        while not (allocation := self._shifted(order, capacity, barred, favoured, hurry_at)).is_sound:
+            self._clock.tick()
+            if (rounds := rounds + 1) > _MOST_ROUNDS:
+                break
+            barred = self._reopened(allocation, barred) | self._to_close(allocation, keeps_empty=False)
+            favoured = np.zeros_like(favoured)
+            favoured[allocation.held] = True
+        self._left_out = allocation.seats == NONE
+        return allocation
+
+    def _reopened(self, allocation: Allocation, barred: Flags) -> Flags:
+        """A lecturer's openings go to the barred projects that most students complain about, in place of empty ones."""
+        pairs, closures = self._problem.pairs, self._problem.closures
+        wishes = allocation.wishes(with_ties=False)
+        wishes = wishes[allocation.complainers("weak")[pairs.student[wishes]]]
+        demand = np.bincount(pairs.project[wishes], minlength=pairs.projects) * barred
+        opened, luck = demand > 0, self._rng.random(pairs.projects)
+        opened[closures.beyond(closures.openings_left(allocation.load), np.flatnonzero(opened), demand * luck)] = False
+        is_idle = closures.rationed & (allocation.load[: pairs.projects] == 0)
+        still: Flags = (barred | (is_idle & (pairs.by_lecturer(opened) > 0)[pairs.owner])) & ~opened
+        return still
+
+    def _shifted(self, order: Ints, capacity: Ints, barred: Flags, favoured: Flags, hurry_at: float) -> Allocation:
+        pairs = self._problem.pairs
+        has_seats = (capacity[pairs.project] > 0) & (capacity[pairs.lecturer] > 0)
+        allowed = self._allowed & ~barred[pairs.project] & has_seats
         lists = self._lists if np.array_equal(allowed, self._allowed) else pairs.options(allowed)
-        shifting = Shifting(pairs, allowed, lists, capacity, self._favoured, self._clock)
+        shifting = Shifting(pairs, allowed, lists, capacity, favoured, self._clock)
         seats = promote(pairs, allowed, np.array(shifting.run(order.tolist(), hurry_at), dtype=np.int64), capacity)
-        self._left_out, self.steps = seats == NONE, shifting.steps + pairs.count
+        self.steps += shifting.steps + pairs.count
         return Allocation(self._problem, seats)
 
     @cached_property
@@ -97,7 +107,7 @@ class Starts:
         counts_changes = any(level.goal == "changes" for level in self._problem.levels)
         return held_before(self._problem.pairs) if counts_changes else np.zeros(len(self._allowed), dtype=bool)
 
-    def _to_close(self, allocation: Allocation) -> Flags:
+    def _to_close(self, allocation: Allocation, *, keeps_empty: bool) -> Flags:
         pairs, closures = self._problem.pairs, self._problem.closures
         load = allocation.load[: pairs.projects] + self._rng.random(pairs.projects) / 2
         closing = np.zeros(pairs.projects, dtype=bool)
@@ -106,5 +116,9 @@ class Starts:
         closing[short[np.argsort(load[short] / closures.quorum[short])[: -(-len(short) // share)]]] = True
 
         too_many = np.flatnonzero(closures.rationed & (closures.openings_left(allocation.load) < 0)[pairs.owner])
-        closing[closures.beyond(closures.openings, too_many, load * ~closing)] = True
+        # While students are left out, the seats that a project could fill matter more than the students that it has.
+        is_crowded = (pairs.choices(allocation.seats)[pairs.student[self._allowed]] > pairs.projects).any()
+        merit = load + is_crowded * _WORTH_OF_A_SEAT * self._problem.seats.count[: pairs.projects]
+        merit *= ~closing & (keeps_empty | (allocation.load[: pairs.projects] > 0))
+        closing[closures.beyond(closures.openings, too_many, merit)] = True
         return closing

@@ -6,7 +6,8 @@ from collections import Counter
 
 import pytest
 
-from solver_core import Appeals, Cohort, CohortError, check, solve
+from solver_core import Appeals, Cohort, CohortError, check, random_cohort, solve
+from solver_core.goals.engine import Engine
 from solver_core.goals.problem import Allocation
 from solver_core.goals.starts import Starts
 from tests.solver_core.cohorts import placed, ruled_cohort, small_cohort
@@ -280,3 +281,16 @@ def test_an_exact_search_stands_in_when_no_quick_start_is_sound(monkeypatch):
         result = solve(Cohort.from_dict(document := ruled_cohort(seed)), stability="weak")
         oracle = RulesOracle(document)
         assert oracle.is_stable(agree_on_summary(oracle, placed(result.matching), result.summary, {}), "weak")
+
+
+@pytest.mark.parametrize("most", [1, 2, 3])
+def test_a_department_with_limits_on_projects_needs_no_exact_search(monkeypatch, most):
+    monkeypatch.delattr(Engine, "_search_exactly")
+    document = random_cohort(300, choices=6, projects=300, lecturers=75, seats=500, lecturer_ties=0.5, popularity=20)
+    for lecturer in document["lecturers"]:
+        lecturer["max_projects"] = most
+    for project in document["projects"][::5]:
+        project["minimum"] = project["capacity"]
+    matching = placed(solve(Cohort.from_dict(document), stability="weak").matching)
+    assert check(Cohort.from_dict(document), matching)["stability"] is not None
+    assert len(matching) > 100
