@@ -19,7 +19,8 @@ _RANKINGS = {"Nobody": 0, "Degree classes": 4, "Whole marks": 40, "Strict": _STU
 _WATCH = """() => {
     const started = new Promise((resolve) => addEventListener("submit", () => resolve(performance.now()), true));
     window.shown = new Promise((resolve) => {
-        const check = () => document.querySelectorAll("dialog .offer .primary").length === 2 && resolve(performance.now());
+        const cards = () => document.querySelectorAll("dialog .offer .primary").length;
+        const check = () => cards() === 2 && resolve(performance.now());
         new MutationObserver(check).observe(document.body, { childList: true, subtree: true });
     }).then(async (end) => (end - (await started)) / 1000);
 }"""
