@@ -8,6 +8,7 @@ from typing import Any
 
 from benchmarks.measuring import Document, against, duration, print_table, timed_solve
 from solver_core import random_cohort
+from solver_core.result import Summary
 
 _SEARCH_SECONDS = 20
 
@@ -23,7 +24,7 @@ def ties_broken(document: Document, rng: random.Random) -> Document:
     return document | broken
 
 
-def _weak(document: Document, **options: Any) -> tuple[float, Document]:
+def _weak(document: Document, **options: Any) -> tuple[float, Summary]:
     seconds, result = timed_solve(document, stability="weak", **options)
     assert result.summary is not None
     return seconds, result.summary
