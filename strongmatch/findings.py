@@ -103,6 +103,11 @@ def _called(rows: dict[str, Json], key: str) -> str:
     return one_line(f"{name} ({key})" if name and name.casefold() != key.casefold() else name or key)
 
 
+def _spelt_out(noun: str, called: str) -> str:
+    """In a sentence, a bare number could be anything."""
+    return f"{noun} {called}" if called.isdigit() else called
+
+
 def achievement(summary: Json) -> str:
     everybody = summary["assigned"] + summary["unassigned"]
     placed = f"{summary['assigned']:,} of {counted(everybody, 'student')} placed"
@@ -184,12 +189,13 @@ def _complaints(directory: Directory, allocation: Json, summary: Json) -> Iterat
         pairs = (pair for pair in allocation.get("blocking_pairs") or () if pair["blocks"] == "weak")
         wanted: dict[str, list[str]] = {}
         for pair in pairs:
-            wanted.setdefault(pair["student"], []).append(directory.project(pair["project"]))
+            wanted.setdefault(pair["student"], []).append(_spelt_out("project", directory.project(pair["project"])))
+        who = [_spelt_out("Student", directory.student(student)) for student in wanted]
         yield Finding(
             "valid complaint",
             f"{counted(number, 'student')} {'has' if number == 1 else 'have'} a valid complaint: a project that they "
             "prefer has room, or went to somebody ranked lower.",
-            [f"{directory.student(student)}, about {', '.join(projects)}" for student, projects in wanted.items()],
+            [f"{student}, about {', '.join(projects)}" for student, projects in zip(who, wanted.values(), strict=True)],
         )
     elif allocation["stability"] == "none":
         yield Finding("valid complaint", "No student has a valid complaint, so the allocation is weakly stable.")

@@ -1,4 +1,4 @@
-"""format-1.json is a store that the first release wrote, with what its API said of it. Never write it again."""
+"""Each format-N.json is a store that a release wrote, with what its API said of it. Never write one again."""
 
 import base64
 import json
@@ -11,14 +11,18 @@ from services.jobs.connection import FORMAT, PREFIX, NewerFormatError
 from services.jobs.records import Job
 from tests.api.fake import Api
 
-FORMAT_1 = json.loads(Path(__file__).with_name("format-1.json").read_text(encoding="utf-8"))
+FORMAT_1, FORMAT_2 = (json.loads(Path(__file__).with_name(f"format-{n}.json").read_text("utf-8")) for n in (1, 2))
 
 
 @pytest.fixture
 def api():
+    return opened(FORMAT_1)
+
+
+def opened(saved):
     api = Api()
     redis = api.fake.redis
-    for key, stored in FORMAT_1["store"].items():
+    for key, stored in saved["store"].items():
         ((kind, content),) = stored.items()
         if kind == "string":
             redis.set(key, content)
@@ -29,7 +33,7 @@ def api():
         else:
             packed = key.endswith(":data")
             redis.hset(key, mapping={name: base64.b64decode(v) if packed else v for name, v in content.items()})
-    api.client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {FORMAT_1['token']}"
+    api.client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {saved['token']}"
     return api
 
 
@@ -76,6 +80,13 @@ def test_the_first_write_upgrades_it_and_a_read_does_not(api):
     for job in api.get("/v1/jobs").json["items"]:
         api.delete(job["links"]["self"])
     assert [name for name in ("usage", "turns") if PREFIX + name in api.fake.dump()] == []
+
+
+def test_a_format_2_store_keeps_its_rules_and_revisions():
+    api = opened(FORMAT_2)
+    assert [path for path, then in FORMAT_2["answers"].items() if not holds(api.get(path).json, then)] == []
+    api.work()
+    assert [job["status"] for job in api.get("/v1/jobs").json["items"]] == ["succeeded"] * 3
 
 
 def test_a_newer_format_is_left_untouched(fake):
