@@ -33,8 +33,12 @@ class Cutoffs:
         rng: Generator,
         *,
         strictly: bool = False,
+        loosest: bool = False,
     ) -> None:
-        """`not_running` are the projects that are to be excused, if any can be. `strictly` is for strong stability."""
+        """`not_running` are the projects that are to be excused, if any can be. `strictly` is for strong stability.
+
+        The `loosest` cutoffs leave nothing to chance, and let students move up along any cycle that keeps stability.
+        """
         self._problem = problem
         self._can_take = problem.open if not_running is None else problem.open & ~not_running[problem.pairs.project]
         pairs, full, worst = problem.pairs, allocation.full, allocation.worst
@@ -42,6 +46,9 @@ class Cutoffs:
         wishes = wishes[protected[pairs.student[wishes]]]
         project, lecturer, key = pairs.project[wishes], pairs.lecturer[wishes], pairs.rank[wishes] - strictly
         theirs, chance = allocation.is_theirs(wishes), rng.random((2, pairs.nodes))
+
+        if loosest:
+            chance[0], chance[1] = 0, 1
 
         def drawn(nodes: Ints, keys: Ints) -> Ints:
             highest = np.full(pairs.nodes, INFINITE)

@@ -217,7 +217,7 @@ class Engine:
             standing.consider(self._walk.step(walker, everything, bold=False))
             if (second := standing.next_unmet(first + 1)) < everything - 1:
                 self._wander(standing.best, second, steps // 2, work / 2)
-            steps, work = steps // 4, work / 4
+            steps, work = max(steps // 4, _PATIENCE), work / 4
         last = self._wander(standing.best, everything - 1, steps, work)
         return walker if first < everything - 1 else last
 
@@ -233,7 +233,7 @@ class Engine:
             self._clock.tick()
             before = walker.score[: place + 1]
             bold = step % 3 > 0 and (work == inf or problem.closures.exist or not problem.stable)
-            walker = self._walk.step(walker, place + 1, bold=bold)
+            walker = self._walk.step(walker, place + 1, bold=bold, loosest=patience < inf and idle == 0)
             standing.consider(walker)
             idle = 0 if walker.score[: place + 1] < before else idle + 1
         return walker

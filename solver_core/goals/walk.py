@@ -23,7 +23,7 @@ class Walk:
     def __init__(self, problem: Problem, allowed: Flags, network: Network, rng: Generator) -> None:
         self._problem, self._allowed, self._network, self._rng = problem, allowed, network, rng
 
-    def proposal(self, allocation: Allocation, depth: int, *, bold: bool) -> Allocation | None:
+    def proposal(self, allocation: Allocation, depth: int, *, bold: bool, loosest: bool = False) -> Allocation | None:
         """The flow's answer, on the first `depth` levels. Only a `bold` one can be worse, or unsound."""
         problem, pairs, rng = self._problem, self._problem.pairs, self._rng
         terms, levels = self._network.free_terms(self._allowed), problem.levels[:depth]
@@ -33,7 +33,8 @@ class Walk:
             not_running, bold = self._choose_running(allocation, terms, bold=swaps), bold and not swaps
         counted = [level.complaints for level in levels if level.complaints]
         if problem.stable:
-            cutoffs = Cutoffs(problem, allocation, np.ones(pairs.students, dtype=bool), not_running, rng)
+            everybody = np.ones(pairs.students, dtype=bool)
+            cutoffs = Cutoffs(problem, allocation, everybody, not_running, rng, loosest=loosest)
             if bold:
                 self._let_in(allocation, cutoffs)
             cutoffs.enforce(terms)
@@ -50,13 +51,13 @@ class Walk:
         seats = self._network.best(terms, levels)
         return None if seats is None else Allocation(problem, seats)
 
-    def step(self, allocation: Allocation, depth: int, *, bold: bool) -> Allocation:
+    def step(self, allocation: Allocation, depth: int, *, bold: bool, loosest: bool = False) -> Allocation:
         """A sound allocation that is at least as good on the first `depth` levels."""
 
         def is_no_worse(other: Allocation) -> bool:
             return other.is_sound and other.score[:depth] <= allocation.score[:depth]
 
-        proposed = self.proposal(allocation, depth, bold=bold)
+        proposed = self.proposal(allocation, depth, bold=bold, loosest=loosest)
         if proposed is None:
             return allocation
         if is_no_worse(proposed):
