@@ -70,8 +70,8 @@ def on_disk(folder):
         return on_disk(folder)
 
 
-# Below the ports that the system hands out by itself, and in a range for each of pytest's workers, so that nothing takes
-# a port between its choice and its use.
+# Below the ports that the system hands out by itself, and in a range for each of pytest's workers, so that nothing
+# takes a port between its choice and its use.
 _FIRST_PORT = 12_000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw19")[2:]) % 20)
 _PORTS = (_FIRST_PORT + number % 1000 for number in count(os.getpid()))
 
