@@ -16,6 +16,7 @@ _MAX_FAULTS = 100
 _MAX_EXAMPLES = 5
 _BYTES_PER_CELL = 16
 _CELLS_PER_ROW = 16
+_ROWS_ABOVE_A_TABLE = 100
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,12 @@ class Log:
             origin.too_large(f"its cells hold more than the limit of {self._max_unpacked_bytes:,} letters")
 
     def foresee(self, rows: int, cells: int, origin: "Origin") -> None:
-        """Where the students are limited, refuse a text before parsing it if its rows alone would fill the memory."""
-        if rows > self.max_students and (rows * _CELLS_PER_ROW + cells) * _BYTES_PER_CELL > self._max_unpacked_bytes:
+        """Refuse a text before parsing it, if its rows would fill the memory and no legal cohort has so many.
+
+        A table with several columns may have a row for each pair.
+        """
+        most = max(self.max_students, self.max_pairs if cells >= rows else 0) + _ROWS_ABOVE_A_TABLE
+        if rows > most and (rows * _CELLS_PER_ROW + cells) * _BYTES_PER_CELL > self._max_unpacked_bytes:
             origin.too_large(f"its {rows:,} rows take more than the limit of {self._max_unpacked_bytes:,} bytes")
 
     def count_cells(self, cells: int, origin: "Origin") -> None:

@@ -135,3 +135,16 @@ def test_damage_is_read_or_refused_but_never_a_crash(sample, rounds=150):
         except InputError:
             refused += 1
     assert 0 < refused < rounds
+
+
+def test_a_row_for_each_pair_is_read_up_to_the_limit_on_pairs():
+    rows = "".join(f"s{student},p{choice},{choice}\n" for student in range(100) for choice in range(1, 11))
+    projects = "Project,Capacity\n" + "".join(f"p{choice},10\n" for choice in range(1, 11))
+    files = [
+        Source("students.csv", f"Student,Project,Rank\n{rows}".encode()),
+        Source("projects.csv", projects.encode()),
+    ]
+    limits = {"max_students": 100, "max_unpacked_bytes": 100_000}
+    assert read_cohort(files, max_pairs=1000, **limits).cohort.size["pairs"] == 1000
+    with pytest.raises(InputError, match="1,001 rows take more than"):
+        read_cohort(files, max_pairs=500, **limits)
