@@ -1,8 +1,8 @@
 """Counts claims, and deletes the pairs beyond each node's cutoff: the project rule and the lecturer rule.
 
 A key is stored as a *slot*, which is also a position. Where a tie of a node runs from `start` to `end` in
-`Pairs.ranked`, its key 2r is slot `2 * end`, and its key 2r − 1 is slot `2 * start + 1`. So slots order as keys do, no
-two nodes share one, and the pairs beyond slot `k` begin at position `k // 2`.
+`Pairs.ranked`, its key 2r is slot `2 * end`, and its key 2r − 1 is slot `2 * start + 1`. So slots order as keys do, and
+no two nodes share one.
 
 A node keeps only its `capacity` smallest claims. Cutoffs only fall, so all the work is linear in the pairs.
 """
@@ -12,6 +12,16 @@ import numpy as np
 from solver_core.arrays import inverse, runs, scalars, starts_of_runs
 from solver_core.deletion.log import Cause, Log
 from solver_core.pairs import INFINITE, NONE, Pairs
+
+
+def position_of(slot: int) -> int:
+    """Where, in `Pairs.ranked`, the pairs beyond the slot begin."""
+    return slot >> 1
+
+
+def is_strict(slot: int) -> bool:
+    """The slot is that of a key 2r − 1."""
+    return bool(slot & 1)
 
 
 class Cutoffs:
@@ -80,7 +90,7 @@ class Cutoffs:
         return dropped
 
     def delete_beyond(self, node: int, slot: int, cause: Cause, witness: int) -> None:
-        start, end = slot >> 1, self._end[node]
+        start, end = position_of(slot), self._end[node]
         if start < end:
             self._end[node] = start
             self._log.delete(self._ranked[start:end], cause, node, witness)
@@ -88,10 +98,11 @@ class Cutoffs:
     def tied_at_cutoff(self, node: int) -> memoryview:
         """The pairs whose own key is the node's cutoff."""
         cutoff = self.cutoff[node]
-        if cutoff & 1:
+        if is_strict(cutoff):
             return self._ranked[:0]
         strict = self.strict_slot[self.witness[cutoff]]
-        return self._ranked[(strict if node < self._projects else self.at_lecturer[strict]) >> 1 : cutoff >> 1]
+        first = position_of(strict if node < self._projects else self.at_lecturer[strict])
+        return self._ranked[first : position_of(cutoff)]
 
     def top(self, node: int) -> int:
         """The node's largest slot."""

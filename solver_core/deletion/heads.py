@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver_core.arrays import Flags, scalars
-from solver_core.deletion.cutoffs import Cutoffs
+from solver_core.deletion.cutoffs import Cutoffs, is_strict, position_of
 from solver_core.deletion.log import NAMED, Cause, Contest, Log
 from solver_core.pairs import INFINITE, NONE, Pairs
 from solver_core.progress import Clock
@@ -173,7 +173,7 @@ class _SuperCutoffs(Cutoffs):
         before = self.cutoff[node]
         dropped = Cutoffs._offer(self, node, pair, slot, replaced)
         overflowed = slot <= before < replaced and self.cutoff[node] == before
-        if overflowed and not before & 1 and self._end[node] == before >> 1:
+        if overflowed and not is_strict(before) and self._end[node] == position_of(before):
             tied = self.tied_at_cutoff(node)
             self._end[node] -= len(tied)
             students = self._heads.claimants(tied)

@@ -98,7 +98,11 @@ class StrongHeads(Heads):
             self._use_soft_claim(self.cutoffs.project[pair])
 
     def _use_soft_claim(self, project: int) -> None:
-        """Delete the pairs that are beyond both the best soft claim and `capacity - 1` other claims."""
+        """Delete the pairs that are beyond both the best soft claim and `capacity - 1` other claims.
+
+        Such a pair could only have the last seat, and the soft claimant would then block. `_soft_cutoff` holds the
+        slot beyond which this has been done. It only falls, so no slot is passed twice.
+        """
         cutoffs, soft = self.cutoffs, self._soft.get(project)
         while soft and self._claims[soft[0]] != SOFT:
             heappop(soft)
