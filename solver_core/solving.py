@@ -66,6 +66,8 @@ class _Solve:
         self._trace = Trace(self._pairs, self._log)
         self._clock.pairs_total, self._clock.deleted = self._pairs.count, self._log.deleted
         self._warnings = cohort.warnings(options.unranked)
+        self._not_running: list[int] = []
+        """The rows of the projects that the goals closed, in order."""
 
     def run(self) -> Result:
         self._clock.report()
@@ -137,7 +139,7 @@ class _Solve:
         with clock.within(clock.seconds_left() / 2):
             chosen = self._engine.standing.best
         clock.enter("apply")
-        not_running = self._pairs.project_rows[chosen.not_running].tolist()
+        not_running = self._not_running = sorted(self._pairs.project_rows[chosen.not_running].tolist())
         pairs = Pairs(self._tables, options.unranked, options.seed, not_running=not_running)
         self._trace = Trace(pairs, self._log)
         verdict = self._verdict(pairs)
@@ -190,7 +192,10 @@ class _Solve:
         return {}
 
     def _verifies(self, seats: list[int]) -> bool:
-        return Audit(self._tables, self._pairs.to_rows(seats), self._options.unranked).holds(self._options.stability)
+        """It has the stability asked for, and does not owe that to closing a project that the goals chose to run."""
+        audit = Audit(self._tables, self._pairs.to_rows(seats), self._options.unranked)
+        excused = np.flatnonzero(audit.loads.too_small | audit.loads.one_too_many).tolist()
+        return audit.holds(self._options.stability) and excused == self._not_running
 
     def _verified(self, seats: list[int] | Ints, stability: str) -> Audit:
         """With the leftovers placed, if that was asked for."""

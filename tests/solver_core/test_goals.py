@@ -29,7 +29,7 @@ def values(result):
 
 
 def test_small_cohorts_with_rules_agree_with_the_oracle():
-    kinds = Counter(kind for seed in range(300) for kind in agree(seed))
+    kinds = Counter(kind for seed in (37720, *range(300)) for kind in agree(seed))
     assert min(kinds["proved at once"], kinds["best at once, proved by search"], kinds["super: found"]) >= 30
 
 
