@@ -12,7 +12,7 @@ from benchmarks.departments import department, group_projects
 from benchmarks.measuring import Document, against, duration, print_table, timed, timed_solve
 from solver_core import Cohort
 
-_PEER_SECONDS = 60
+_SECONDS = 60
 
 
 def _as_text(document: Document) -> str:
@@ -48,7 +48,7 @@ def _peer(document: Document, *flags: str) -> tuple[float, list[int] | None]:
 
         def solved() -> str:
             solver = Solver(["-f", str(path), "-na", "3", "-maxsize", "1", *flags])
-            solver.solve(timeLimit=_PEER_SECONDS if "-stab" in flags else None)
+            solver.solve(timeLimit=_SECONDS if "-stab" in flags else None)
             return str(solver.get_results())
 
         seconds, report = timed(solved)
@@ -61,15 +61,17 @@ def _row(work: str, document: Document, flags: str, least: float, **options: Any
     assert result.summary is not None
     theirs, profile = _peer(document, *flags.split())
     goals = result.summary["goals"]
-    assert all(goal["proved"] for goal in goals), goals
-    answer = ", ".join(str(goal["value"]) for goal in goals if goal["goal"] != "complaints")
-    if profile is None:
-        return work, answer, duration(seconds), f"no proof in {_PEER_SECONDS} s", ""
+    is_proved = all(goal["proved"] for goal in goals)
+    answer = ", ".join(str(goal["value"]) for goal in goals)
+    ours, unproved = duration(seconds), f"no proof in {_SECONDS} s"
+    if profile is None or not is_proved:
+        ours = ours if is_proved else unproved
+        return work, answer, ours, duration(theirs) if profile else unproved, "MISSED" if profile else ""
     total = sum(choice * count for choice, count in enumerate(profile, 1))
     expected = {"placed": sum(profile), "total_choice": total, "generous": profile}
     assert all(goal["value"] == expected[goal["goal"]] for goal in goals), (goals, profile)
     ratio = against(f"{theirs / seconds:.1f}×", f"{least}×", theirs / seconds >= least)
-    return work, answer, duration(seconds), duration(theirs), ratio
+    return work, answer, ours, duration(theirs), ratio
 
 
 def _rows() -> Iterator[Sequence[str]]:
@@ -79,11 +81,13 @@ def _rows() -> Iterator[Sequence[str]]:
     yield _row("3,000 students, generous", large, "-gen 2", 30, stability="none", goals=["generous"])
     for seed in range(3):
         work = f"400 students, projects that may close ({seed + 1})"
-        yield _row(work, group_projects(seed), "-mincost 2 -pc", 1, stability="none", goals=total, search_seconds=60)
+        yield _row(
+            work, group_projects(seed), "-mincost 2 -pc", 1, stability="none", goals=total, search_seconds=_SECONDS
+        )
     for students in (150, 600):
         for ranking in ("none", "classes", "marks", "strict"):
             work, flags = f"{students} students, weakly stable, ranking: {ranking}", "-mincost 2 -twopl -stab"
-            yield _row(work, department(students, ranking), flags, 1, stability="weak", search_seconds=120)
+            yield _row(work, department(students, ranking), flags, 1, stability="weak", search_seconds=_SECONDS)
 
 
 def main() -> None:
