@@ -81,7 +81,8 @@ def application(request, tmp_path):
         path.write_text("WHOSE = 'theirs'\n")
         if request.param == "packages":
             path.with_name("__init__.py").touch()
-    return environment(solver_slots=1, api_processes=1) | {"PYTHONPATH": str(tmp_path / "application")}
+    # With nothing on the PATH, it has only what pip has installed.
+    return environment(solver_slots=1, api_processes=1) | {"PYTHONPATH": str(tmp_path / "application"), "PATH": ""}
 
 
 def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(wheel):
