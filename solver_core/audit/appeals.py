@@ -32,6 +32,8 @@ class Appeals:
         if not audit.holds(self._stability):
             raise ValueError(f"The result's allocation is not {STABLE.get(self._stability, 'valid')} in this cohort.")
         self._refusals = Refusals(audit, options.seed)
+        self._starts = np.searchsorted(tables.listed.student, np.arange(len(tables.students) + 1))
+        """Where each student's list starts among the listed pairs, and so where the one before it ends."""
 
     def for_student(self, student: str | int, *, anonymous: bool = False) -> dict[str, Any]:
         """Raises KeyError if the cohort has no such student.
@@ -42,10 +44,9 @@ class Appeals:
         row = tables.students.rows[id_of(student) or ""]
         project, placement = int(audit.assigned[row]), self._placement(row)
         choice = int(audit.choice[row]) if placement == "choice" else None
-        start, stop = (0, 0) if placement == "pinned" else np.searchsorted(every.student, [row, row + 1])
-        wishes = zip(
-            *(column[start:stop].tolist() for column in (every.choice, every.project, every.rank)), strict=True
-        )
+        start, stop = (0, 0) if placement == "pinned" else self._starts[row : row + 2].tolist()
+        columns = [column[start:stop].tolist() for column in (every.choice, every.project, every.rank)]
+        wishes = zip(*columns, strict=True)
         better = [wish for wish in wishes if choice is None or wish[0] < choice]
         better.sort(key=lambda wish: (wish[0], tables.projects.ids[wish[1]]))
         has_complaint = any(self._refusals.is_complaint(row, wish[1]) for wish in better)
@@ -74,10 +75,12 @@ class Appeals:
     def _message(self, student: int, choice: int | None, refused: int, has_complaint: bool, anonymous: bool) -> str:
         tables, placement = self._tables, self._placement(student)
         has = "You have" if anonymous else f"{tables.students.labels[student]} has"
-        they, them, their = ("you", "you", "your") if anonymous else ("they", "them", "their")
+        they, their = ("you", "your") if anonymous else ("they", "their")
         what = "no project" if placement is None else tables.projects.labels[self._audit.assigned[student]]
         start = f"{has} {what}" + " in the fallback allocation" * (self._source == "fallback" and not anonymous)
-        outcome = f"{they} were given none" if has_complaint else f"none was open to {them}"
+        # In a letter, "open to you" speaks of the rules alone.
+        none = "none had a place for you" if anonymous else "none was open to them"
+        outcome = f"{they} were given none" if has_complaint else none
         why = f": {they} listed {counted(refused, 'project')}, and {outcome}" if refused else ", having listed none"
         rest = {
             "choice": f", {their} choice {choice}",

@@ -9,7 +9,9 @@ from solver_core.wording import counted, either, listed
 
 _NAMED_IN_SENTENCE = 3
 _NAMED_IN_EVIDENCE = 50
-_AS_STRONG = "students whose claim was at least as strong under the department's rules"
+_LONGEST_KEPT = 1000
+_AS_STRONG = "whose claim was at least as strong under the department's rules"
+_FOR_THE_GOALS = "The allocation was chosen for the department's goals, without requiring stability."
 
 
 @dataclass(frozen=True)
@@ -17,8 +19,6 @@ class _Reason:
     cause: str
     sentence: str
     evidence: dict[str, Any] = field(default_factory=dict)
-    discreet: tuple[str, str] | None = None
-    """The cause and sentence for a letter, where these would tell of a rank, a veto or another student."""
 
 
 class Refusals:
@@ -31,56 +31,88 @@ class Refusals:
         }
         rows = audit.blocking["weak"]
         self._complaints = set(zip(audit.pairs.student[rows].tolist(), audit.pairs.project[rows].tolist(), strict=True))
+        self._told: dict[int, _Reason] = {}
+        """By project, what letters say of it. A sentence that long names have swollen is made again each time."""
 
     def is_complaint(self, student: int, project: int) -> bool:
         return (student, project) in self._complaints
 
     def of(self, student: int, choice: int, project: int, rank: int, *, anonymous: bool) -> dict[str, Any]:
         lecturer = int(self._tables.lecturer_of[project])
-        if self.is_complaint(student, project):
+        if anonymous:
+            reason = self._for_a_letter(student, project, lecturer, rank)
+        elif self.is_complaint(student, project):
             reason = self._complaint(student, project, lecturer)
         else:
-            reason = self._rule(student, project, lecturer, rank) or self._full(project, lecturer, rank)
-        cause, sentence = (anonymous and reason.discreet) or (reason.cause, reason.sentence)
+            reason = (
+                self._barred(student, project, lecturer, rank)
+                or self._closed(project, lecturer)
+                or self._full(project, lecturer, rank)
+            )
         return {
             "project": self._tables.projects.ids[project],
             "lecturer": self._tables.lecturers.ids[lecturer],
             "choice": choice,
-            "cause": cause,
-            "reason": sentence,
+            "cause": reason.cause,
+            "reason": reason.sentence,
             "evidence": {} if anonymous else reason.evidence,
         }
 
-    def _rule(self, student: int, project: int, lecturer: int, rank: int) -> _Reason | None:
-        tables, rules, loads = self._tables, self._tables.rules, self._audit.loads
-        what, whom = tables.projects.labels[project], tables.lecturers.labels[lecturer]
-        offerer, not_open = f"{whom}, who offers {what},", ("not_acceptable", f"{what} was not open to you.")
-        if project in rules.student_vetoes.get(student, ()):
-            discreet = "vetoed", f"You ruled out {what}."
-            return _Reason("vetoed", f"This student has vetoed {what}.", {"by": "student"}, discreet)
+    def _for_a_letter(self, student: int, project: int, lecturer: int, rank: int) -> _Reason:
+        """All who may have a project and have no complaint read the same words, so the words tell nobody's rank.
+
+        A letter does not say who ruled a pair out, nor that anybody did where the project took no students anyway.
+        """
+        what = self._tables.projects.labels[project]
+        if self.is_complaint(student, project):
+            return _Reason("valid_complaint", f"You had a valid claim to {what}, which was not met. {_FOR_THE_GOALS}")
+        if barred := self._barred(student, project, lecturer, rank):
+            not_open = _Reason("not_acceptable", f"{what} was not open to you.")
+            return barred if barred.cause == "not_eligible" else self._closed(project, lecturer) or not_open
+        if (reason := self._told.get(project)) is None:
+            reason = self._closed(project, lecturer) or self._full(project, lecturer, None)
+            if len(reason.sentence) <= _LONGEST_KEPT:
+                self._told[project] = reason
+        return reason
+
+    def _barred(self, student: int, project: int, lecturer: int, rank: int) -> _Reason | None:
+        """A rule that keeps this student from the project."""
+        tables, rules = self._tables, self._tables.rules
+        what = tables.projects.labels[project]
         if not rules.is_eligible(student, project):
             words = rules.open_to[project]
             return _Reason(
                 "not_eligible", f"{what} is open only to {either(words)} students.", {"open_to": list(words)}
             )
+        if project in rules.student_vetoes.get(student, ()):
+            # It may be the student's own, or a coordinator's in a revision.
+            return _Reason("vetoed", f"This student is kept from {what} by a veto.", {"by": "student"})
         if student in rules.lecturer_vetoes.get(lecturer, ()):
-            return _Reason("vetoed", f"{offerer} has vetoed this student.", {"by": "lecturer"}, not_open)
+            return _Reason("vetoed", f"{self._offerer(project, lecturer)} has vetoed this student.", {"by": "lecturer"})
         if rank == UNRANKED and self._audit.unranked == "exclude":
-            return _Reason(
-                "not_acceptable", f"{offerer} does not rank this student, so cannot take them.", {}, not_open
-            )
+            offerer = self._offerer(project, lecturer)
+            return _Reason("not_acceptable", f"{offerer} does not rank this student, so cannot take them.")
+        return None
+
+    def _closed(self, project: int, lecturer: int) -> _Reason | None:
+        """A rule that keeps every student from the project."""
+        tables, loads = self._tables, self._audit.loads
+        what, whom = tables.projects.labels[project], tables.lecturers.labels[lecturer]
         if not tables.project_capacity[project]:
-            return _Reason("closed", f"{what} has capacity 0.")
+            return _Reason("closed", f"{what} is taking no students.")
         if not tables.lecturer_capacity[lecturer]:
-            return _Reason("closed", f"{offerer} has capacity 0.")
+            return _Reason("closed", f"{self._offerer(project, lecturer)} is taking no students.")
         if loads.too_small[project]:
             least = loads.needs[project]
             return _Reason("not_running", f"{what} did not run: it needs {least:,} students.", {"minimum": least})
         if loads.one_too_many[project]:
-            most = rules.max_projects[lecturer]
+            most = tables.rules.max_projects[lecturer]
             runs = f"already runs {counted(most, 'project')}, which is their limit" if most else "may run no project"
             return _Reason("max_projects", f"{what} did not run: its lecturer, {whom}, {runs}.", {"max_projects": most})
         return None
+
+    def _offerer(self, project: int, lecturer: int) -> str:
+        return f"{self._tables.lecturers.labels[lecturer]}, who offers {self._tables.projects.labels[project]},"
 
     def _complaint(self, student: int, project: int, lecturer: int) -> _Reason:
         audit, tables = self._audit, self._tables
@@ -100,12 +132,13 @@ class Refusals:
             fact = (
                 f"{what} has a free seat, and {whom} {'supervises this student already' if is_theirs else 'has room'}"
             )
-        aim = "The allocation was chosen for the department's goals, without requiring stability."
-        discreet = "valid_complaint", f"You had a valid claim to {what}, which was not met. {aim}"
-        return _Reason("valid_complaint", f"{fact}. This is a valid complaint. {aim}", evidence, discreet)
+        return _Reason("valid_complaint", f"{fact}. This is a valid complaint. {_FOR_THE_GOALS}", evidence)
 
-    def _full(self, project: int, lecturer: int, rank: int) -> _Reason:
-        """There is no complaint, so the project or else its lecturer is full, and holds nobody ranked lower."""
+    def _full(self, project: int, lecturer: int, rank: int | None) -> _Reason:
+        """There is no complaint, so the project or else its lecturer is full, and holds nobody ranked lower.
+
+        With no `rank`, it is worded for a letter.
+        """
         tables, loads = self._tables, self._audit.loads
         noun, row = ("project", project) if loads.project_full[project] else ("lecturer", lecturer)
         load, pins = int(getattr(loads, noun)[row]), int(getattr(self._pins, noun)[row])
@@ -120,6 +153,9 @@ class Refusals:
             advance = f" {_in_advance(pins, load, 'its' if noun == 'project' else 'their')}"
         if pins == load:
             return _Reason("seats_pinned", f"{full}.{advance}", evidence)
+        if rank is None:
+            went = "place went to a student" if load - pins == 1 else "places went to students"
+            return _Reason(f"{noun}_full", f"{full}.{advance} The {'other ' * bool(pins)}{went} {_AS_STRONG}.")
 
         tied = self._lowest[noun][row] if getattr(self._audit, f"{noun}_worst")[row] == rank else []
         evidence |= {"ranked_higher": load - pins - len(tied), "ranked_equal": len(tied)}
@@ -131,8 +167,7 @@ class Refusals:
             sentence = f"{full}.{advance} The lecturer ranks {ranks}."
         else:
             sentence = f"{full}{', and its lecturer' if noun == 'project' else ' and'} ranks {ranks}."
-        discreet = f"{full}.{advance} The {'other ' * bool(pins)}places went to {_AS_STRONG}."
-        return _Reason(f"{noun}_{'tie' if tied else 'full'}", sentence, evidence, (f"{noun}_full", discreet))
+        return _Reason(f"{noun}_{'tie' if tied else 'full'}", sentence, evidence)
 
     def _ranking(self, holders: int, tied: list[int], other: str) -> str:
         those = f"{other or 'those'} students"

@@ -132,3 +132,37 @@ def test_with_no_allocation_there_are_no_letters(view):
     tied = Cohort.from_dict(SQUEEZED | {"ranking": [], "students": [{"id": s, "preferences": ["hot"]} for s in "ab"]})
     with pytest.raises(ValueError, match="no allocation"):
         result_csv(tied, solve(tied, fallback="none").to_dict(), view)
+
+
+def letter_to_me(me, project, lecturer, **options):
+    """The reason for my first choice, Optics, which the other student has if anybody does."""
+    cohort = Cohort.from_dict(
+        {
+            "students": [{"id": "me", "preferences": ["p", "q"]} | me, {"id": "other", "preferences": ["p"]}],
+            "projects": [{"id": "p", "name": "Optics", "lecturer": "l"} | project, {"id": "q", "lecturer": "m"}],
+            "lecturers": [{"id": "l", "name": "Dr Lee", "preferences": ["other", "me"]} | lecturer, {"id": "m"}],
+        }
+    )
+    return table(cohort, solve(cohort, **options).to_dict(), "letters")["me"]["message"].partition("Choice 1: ")[2]
+
+
+@pytest.mark.parametrize(
+    ("project", "lecturer", "reason"),
+    [
+        ({}, {}, "Optics was not open to you."),
+        ({"capacity": 0}, {}, "Optics is taking no students."),
+        ({}, {"capacity": 0}, "Dr Lee, who offers Optics, is taking no students."),
+        ({"capacity": 3, "minimum": 3}, {}, "Optics did not run: it needs 3 students."),
+    ],
+)
+def test_a_letter_does_not_say_who_ruled_a_pair_out_nor_mention_it_needlessly(project, lecturer, reason):
+    """A veto on the student's own row may be the coordinator's, from a revision."""
+    assert {
+        letter_to_me({"vetoes": ["p"]}, project, lecturer),
+        letter_to_me({}, project, lecturer | {"vetoes": ["me"]}),
+        letter_to_me({}, project, lecturer | {"preferences": ["other"]}, unranked="exclude"),
+    } == {reason}
+
+
+def test_a_letter_speaks_of_one_place_in_the_singular():
+    assert letter_to_me({}, {}, {}).startswith("Optics is full (1 of 1). The place went to a student whose")

@@ -16,7 +16,9 @@ Cell = str | int | float | None
 _LONGEST_CELL = 32_767
 _ROWS_THAT_SET_WIDTHS = 200
 _PIECES_A_WRITE = 2000
-_NEEDS_ESCAPE = re.compile(r"[&<>\"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_UNSAFE = re.compile(r"[&<>\"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+# A workbook writes a control character as _x0007_, so text that looks like that has its underscore escaped.
+_NEEDS_ESCAPE = re.compile(rf"{_UNSAFE.pattern}|_(?=x[0-9A-Fa-f]{{4}}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -139,7 +141,7 @@ def _shared(strings: Iterable[str]) -> Iterator[str]:
 
 
 def _escaped(text: str) -> str:
-    return _NEEDS_ESCAPE.sub(_escape, text)
+    return (_NEEDS_ESCAPE if "_x" in text else _UNSAFE).sub(_escape, text)
 
 
 def _escape(found: re.Match[str]) -> str:
