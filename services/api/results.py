@@ -4,17 +4,18 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from flask import Response
+from flask import Response, request
 
 from services.api import downloads
 from services.api import response_schemas as responses
 from services.api.context import answer, owner, page_of, service
 from services.api.openapi import COHORT, Routes
-from services.api.problems import Problem
+from services.api.problems import Problem, invalid
 from services.api.queries import LONGEST_TRACE_PAGE, AppealQuery, ResultQuery, StudentQuery, TraceQuery
 from services.api.stored import cohort_of, no_allocation, succeeded
 from services.jobs.records import Job
 from services.jobs.traces import FILTERS, json_list
+from solver_core import Fault
 
 blueprint = Routes("results", "/v1/jobs/<job_id>")
 
@@ -77,6 +78,9 @@ def find_student(query: dict[str, Any], job_id: str) -> Response:
 
 
 def _appeal(job_id: str, student: str, wording: str) -> Response:
+    if wording != "letter" and request.args.get("view") == "letters":
+        # Ignored, it would hand a full appeal, with other students' names, to somebody who meant to pass it on.
+        raise invalid([Fault("/view", "An appeal has no views. For the wording of the letters, use wording=letter.")])
     job = succeeded(job_id)
     appeals = service().appeals.of(job)
     if appeals is None:

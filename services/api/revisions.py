@@ -149,7 +149,11 @@ def get_history(job_id: str) -> Response:
 @blueprint.operation("GET", "/comparison", {200: responses.ComparisonSchema}, 409, query=ComparisonQuery)
 def compare_jobs(query: dict[str, Any], job_id: str) -> Response:
     """Say who moves from this job's allocation to another's, and for whom that is better or worse"""
-    job, other = succeeded(job_id), succeeded(query["other"], "The other job")
+    job = succeeded(job_id)
+    try:
+        other = succeeded(query["other"], "The other job")
+    except NotFoundError:
+        raise Problem(404, "There is no such job to compare with. It may have been deleted, or have expired.") from None
     with service().throttle.for_cohort(Counter(job.size) + Counter(other.size), job.owner):
         sides: list[Any] = []
         for one, called in ((job, "This job"), (other, "The other job")):

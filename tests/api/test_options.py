@@ -146,3 +146,4 @@ def test_the_letters_wording_names_no_rival_and_is_that_of_the_letters(api):
     assert (winner in full.text, winner in letter.text) == (True, False)
     (row,) = (row for row in rows(api.get(f"{url}/result?format=csv&view=letters")) if row["student"] == loser)
     assert letter.json["better_choices"][0]["reason"] in row["message"]
+    assert "wording=letter" in api.faults(api.get(f"{url}/students/{loser}?view=letters"))["/view"]

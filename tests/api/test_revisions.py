@@ -279,9 +279,7 @@ def test_a_comparison_needs_two_allocations_of_the_caller_s(api):
     api.use_new_key()
     url, empty = api.solved(), api.solved(contest("a", "b", tied=True), options={"fallback": "none"})
     answers = [api.get(f"{url}/comparison?with={other}") for other in (foreign, id_of(empty), api.submit()["id"])]
-    assert [(one.status_code, one.json["detail"][:13]) for one in answers] == [
-        (404, "There is no s"),
-        (409, "The other job"),
-        (409, "The other job"),
-    ]
+    assert [one.status_code for one in answers] == [404, 409, 409]
+    for one, start in zip(answers, ["There is no such job to compare with", *["The other job"] * 2], strict=True):
+        assert one.json["detail"].startswith(start)
     assert list(api.faults(api.get(f"{url}/comparison"))) == ["/with"]
