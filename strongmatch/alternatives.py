@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from strongmatch.allocations import Json, allocation_of
+from strongmatch.goal_lists import LEADING, with_goal
 
 
 class Alternative(NamedTuple):
@@ -27,7 +28,11 @@ def alternatives(result: Json) -> list[Alternative]:
     more_seats = {"stability": "weak" if is_stable else "none", "extra_seats": options.get("extra_seats", 0) + 1}
     found.append(Alternative("extra_seats", f"{'Stable, with' if is_stable else 'With'} extra seats", more_seats))
     if stability_costs_places:
-        found.append(Alternative("no_stability", "Most placed, though some can complain", {"stability": "none"}))
+        unstable: Json = {"stability": "none"}
+        if (goals := options.get("goals")) is not None and "complaints" not in goals:
+            # Stability was all that held them down.
+            unstable["goals"] = with_goal(goals, "complaints", after=LEADING)
+        found.append(Alternative("no_stability", "Most placed, though some can complain", unstable))
     if options.get("leftovers") != "place":
         found.append(Alternative("off_list", "The rest placed off their lists", {"leftovers": "place"}))
     return found

@@ -264,5 +264,13 @@ def _blamed_on(wanted: dict[str, Json], draft: _Draft, error: CohortError) -> Co
             ("pin", pinned_with.get(lecturer)),
         ]
         path = next(((change, key) for change, key in suspects if key in wanted[change]), ())
-        faults.add(path, fault.detail + ("" if student in wanted["pin"] else " To release a pin, set it to null."))
+        by_id = f"{quoted(student)} is pinned to {quoted(project)}"
+        detail = fault.detail.replace(by_id, f"{_named(row)} is pinned to {_named(projects[project])}", 1)
+        faults.add(path, detail + ("" if student in wanted["pin"] else " To release a pin, set it to null."))
     return faults.as_error()
+
+
+def _named(row: Json) -> str:
+    """A coordinator who changes things by name may not know the ids."""
+    name = row.get("name", row["id"])
+    return quoted(row["id"]) if name == row["id"] else f"{quoted(name)} (id {quoted(row['id'])})"

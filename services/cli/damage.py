@@ -34,7 +34,13 @@ _RESULT = {
     "student_optimal": (bool, None),
     "warnings": [{"message": str, "count": int, "examples": [str]}],
 }
-_HISTORY = [{"changes": {"options?": dict}, "sentences": [str], "note?": (str, None), "created_at?": str}]
+_STEP = {
+    "changes": {"options?": dict},
+    "sentences": [str],
+    "note?": (str, None),
+    "created_at?": str,
+    "set_aside?": {"stability": Stability, "goals": ([Goal], None)},
+}
 
 
 def in_result(result: Json) -> str | None:
@@ -46,7 +52,7 @@ def in_result(result: Json) -> str | None:
 
 
 def in_history(history: Any) -> str | None:
-    return _misfit(history, _HISTORY, "/history")
+    return _misfit(history, [_STEP], "/history")
 
 
 def _misfit(value: Any, shape: Any, path: str) -> str | None:

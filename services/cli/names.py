@@ -27,9 +27,10 @@ class Names:
         labels = {
             _folded(row[field]): row[field] for row in self._rows.values() for field in ("id", "name") if field in row
         }
-        guess = "".join(
-            f' Did you mean "{labels[close]}"?' for close in get_close_matches(_folded(text), labels, 1, 0.75)
-        )
+        words = set(_folded(text).split())
+        holding_them = [label for label in labels if words <= set(label.split())]
+        likely = holding_them if len(holding_them) == 1 else get_close_matches(_folded(text), labels, 1, 0.75)
+        guess = "".join(f' Did you mean "{labels[close]}"?' for close in likely)
         raise Failure(f'In this cohort, there is no {self._noun} "{text}".{guess}')
 
 

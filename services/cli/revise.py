@@ -1,9 +1,11 @@
 """`revise`: change a cohort by hand, and solve it again near an earlier result."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -16,6 +18,10 @@ from services.cli.flags import (
     take_last_files,
     take_solver_options,
 )
+from strongmatch.goal_lists import keeping_still
+
+if TYPE_CHECKING:
+    from services.cli.saved import Saved
 
 _CHANGE_FLAGS = ("pin", "release", "veto", "lift_vetoes", "withdraw", "project_capacity", "lecturer_capacity")
 _SEATS = click.IntRange(min=0)
@@ -30,7 +36,7 @@ _SEATS = click.IntRange(min=0)
 @click.option("--withdraw", multiple=True, metavar="STUDENT", help="Take the student out of the cohort.")
 @click.option("--project-capacity", type=(str, _SEATS), multiple=True, metavar="PROJECT N", help="0 closes it.")
 @click.option("--lecturer-capacity", type=(str, _SEATS), multiple=True, metavar="LECTURER N", help="0 withdraws them.")
-@click.option("--fewest-moves", is_flag=True, help="Move as few others as possible, even at the cost of stability.")
+@click.option("--fewest-moves", is_flag=True, help="This once, move as few as possible, even if some can complain.")
 @click.option("--note", help="Why, for the report.")
 @solver_flags
 @click.option("--json", "as_json", is_flag=True, help="Print the new result as JSON, and nothing else.")
@@ -46,7 +52,7 @@ def revise(
     """
     from services.cli import display, files, results, side_by_side
     from services.cli.saved import Saved
-    from solver_core import CohortError
+    from solver_core import CohortError, Options
     from strongmatch import compare, revisions
     from strongmatch.allocations import allocation_of
 
@@ -56,9 +62,9 @@ def revise(
     [path] = take_last_files(flags, 1, "Give a cohort and then its saved result.")
     saved = Saved.load(path, flags, given)
     document = saved.cohort.to_dict()
-    if fewest_moves:
-        given = _fewest_moves(document, saved.options | given) | given
-    options = checked(saved.options | given)
+    usual = _usual_options(saved) | given
+    wanted = usual | _fewest_moves(document, usual) | given if fewest_moves else usual
+    options = checked(wanted)
     changes = _changes(document, asked)
     unranked = options.get("unranked", "last")
     try:
@@ -67,14 +73,17 @@ def revise(
         causes = "\n       ".join(fault.detail for fault in error.faults)
         raise Failure(causes.replace("set it to null", "add --release STUDENT")) from None
     made_at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-    recorded = changes | ({"options": given} if given else {})
-    step = {
+    differing = given | {name: value for name, value in wanted.items() if value != saved.options.get(name)}
+    recorded = changes | ({"options": differing} if differing else {})
+    step: dict[str, Any] = {
         "created_at": made_at,
         "note": note,
         "changes": recorded,
         "unranked": unranked,
         "sentences": revision.sentences,
     }
+    if fewest_moves:
+        step["set_aside"] = {"stability": usual.get("stability", Options().stability), "goals": usual.get("goals")}
     result = results.solved(revision.cohort, options, saved.reading.warnings)[1] | {"history": [*saved.history, step]}
     results.save(revision.cohort, result, output, view)
     if as_json:
@@ -99,12 +108,20 @@ def revise(
     raise click.exceptions.Exit(results.exit_code(result))
 
 
+def _usual_options(saved: Saved) -> dict[str, Any]:
+    """The saved options, with any that --fewest-moves set aside last time, and a goal that keeps students still."""
+    options = saved.options | (saved.history[-1].get("set_aside", {}) if saved.history else {})
+    return options if options.get("goals") is None else options | {"goals": keeping_still(options["goals"])}
+
+
 def _fewest_moves(document: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
     """Minimums, places and extra seats would come before `changes` unless named, and move others for their own sake."""
     has_minimums = any("minimum" in row or "must_run" in row for row in (*document["projects"], *document["lecturers"]))
     in_force = {"minimums": has_minimums, "placed": True, "extra_seats": options.get("extra_seats")}
-    goals = ["changes", *(goal for goal, applies in in_force.items() if applies), "complaints", "total_choice"]
-    return {"stability": "none", "goals": goals}
+    first = ["changes", *(goal for goal, applies in in_force.items() if applies), "complaints"]
+    has_targets = any("target" in row for row in document["lecturers"])
+    rest = options.get("goals") or ["total_choice", *["balance"] * has_targets]
+    return {"stability": "none", "goals": list(dict.fromkeys([*first, *rest]))}
 
 
 def _changes(document: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:

@@ -51,13 +51,18 @@ def alternative_lines(
             yield f"  It places {counted(gain, 'more student') if gain > 0 else 'no more students'}."
             yield from finding_lines([each for each in findings(directory, allocation) if each not in common], "  ")
         else:
-            yield paragraph(f"It is {standing(result).removeprefix('fallback: ')}.", "  ", "  ")
+            yield paragraph(_standing_sentence(result), "  ", "  ")
             yield from finding_lines(common, "  ")
     yield from (
         f"\n{way.key}: time ran out before it had an allocation." for way, result in solved if not allocation_of(result)
     )
     if len(solved) == 1:
         yield from ("", "Everybody has a project, so there is nothing to weigh.")
+
+
+def _standing_sentence(result: Json) -> str:
+    words = standing(result)
+    return f"{words[0].upper()}{words[1:]}."
 
 
 def comparison_lines(
@@ -72,7 +77,7 @@ def comparison_lines(
 def revision_lines(cohort: Cohort, result: Json, comparison: Json, *, everyone: bool) -> Iterator[str]:
     allocation = allocation_of(result) or {}
     yield from comparison_lines(cohort, comparison, ["before", "after"], everyone=everyone)
-    yield from ("", paragraph(f"{achievement(summary_of(allocation))} Allocation: {standing(result)}."))
+    yield from ("", paragraph(f"{achievement(summary_of(allocation))} {_standing_sentence(result)}"))
     yield from finding_lines(findings(Directory(cohort), allocation))
     others = sum(
         move["change"] != "withdrawn" and not move["pinned"] and bool(move["from"]) for move in comparison["moves"]

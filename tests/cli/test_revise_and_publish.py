@@ -55,6 +55,31 @@ def test_fewest_moves_does_not_move_anybody_to_save_an_extra_seat():
     assert as_json("revise", *flags, "--fewest-moves")["matching"]["ann"] == "a"
 
 
+def test_fewest_moves_keeps_the_other_goals_and_holds_for_one_revision():
+    run("solve", "c.json", "--stability", "weak", "--goals", "generous", "-o", "own.json")
+    run("revise", "c.json", "own.json", *PIN, "--fewest-moves", "-o", "2.json")
+    assert json.loads(Path("2.json").read_text())["options"]["goals"] == ["changes", "placed", "complaints", "generous"]
+    third = as_json("revise", "c.json", "2.json")
+    assert (third["stability"], third["matching"]) == ("weak", {"ann": "b", "bob": "c", "cy": "a"})
+    assert third["history"][-1]["changes"] == {"options": {"stability": "weak", "goals": ["changes", "generous"]}}
+
+
+def test_a_revision_stays_near_a_result_whose_goals_did_not_ask_for_that():
+    """Any of them could have any project, so each seed would deal them anew."""
+    students = [{"id": f"s{number}", "preferences": [["a", "b", "c"]]} for number in range(9)]
+    Path("c.json").write_text(json.dumps({"students": students, "projects": [{"id": p, "capacity": 3} for p in "abc"]}))
+    run("solve", "c.json", "--stability", "weak", "--goals", "generous", "-o", "own.json")
+    assert "Nobody moves" in words("revise", "c.json", "own.json", "--seed", 1)
+    assert "Nobody moves" not in words("revise", "c.json", "own.json", "--seed", 1, "--goals", "generous")
+
+
+def test_giving_up_stability_is_weighed_with_the_fewest_complaints_whatever_the_goals():
+    crowded = Path(__file__).parents[2] / "examples/crowded"
+    for goals in ((), ("--goals", "generous")):
+        [result] = [way["result"] for way in as_json("alternatives", crowded, *goals) if way["key"] == "no_stability"]
+        assert (result["summary"]["unassigned"], result["summary"]["complaints"]) == (0, 2)
+
+
 def test_revisions_build_on_each_other_and_every_command_follows_them():
     run("revise", "c.json", "1.json", *PIN, "--note", "Agreed in May", "--seed", 5, "-o", "2.json")
     run("revise", "c.json", "2.json", "--withdraw", "ann", "--lecturer-capacity", "Beta", 0, "-o", "3.json")
@@ -102,7 +127,8 @@ def test_compare_takes_any_format_and_says_what_it_cannot_judge_without_the_coho
         ("revise 1.json", "Give a cohort and then its saved result"),
         ("revise c.json 1.json --pin cy Compliers", 'no project "Compliers". Did you mean "Compilers"?'),
         ("revise c.json 1.json --pin cy a --pin cy b", "two different changes"),
-        ("revise c.json 1.json --pin cy a --pin ann a", "pinned"),
+        ("revise c.json 1.json --pin cy a --pin ann a", '(id "cy") is pinned to "Alpha" (id "a"), but'),
+        ("revise c.json 1.json --withdraw Birch", 'no student "Birch". Did you mean "Bob Birch"?'),
         ("revise c.json 1.json --extra-seats 1", "Add --stability weak"),
         ("revise c.json 1.json -o 1.json", "one of the input files"),
         ("compare 1.json 1.xlsx", "give its cohort first"),
