@@ -25,7 +25,7 @@ def test_an_api_key_is_asked_for_kept_and_sent_with_uploads_and_downloads(page, 
     _, content = download(page, "By student")
     assert len(list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))) == 8
     assert key not in page.url
-    assert page.evaluate("localStorage.length") == 0
+    assert key not in page.evaluate("JSON.stringify(localStorage)")
     link(page, "New allocation").click()
     choose(page, EXAMPLES / "paper.txt")
     assert keyed.get(f"/v1/jobs/{allocate(page)}")["outcome"] == "found"

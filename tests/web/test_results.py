@@ -41,6 +41,7 @@ def test_the_chart_the_loads_and_the_list_show_the_papers_matching(page, service
 def test_a_fallback_is_marked_and_names_whom_to_ask(page, service):
     cohort = contest("Ana", "Bo", "Cy", tied=True)
     cohort["lecturers"][0]["name"] = "Dr Okoro"
+    cohort["students"].append({"id": "Unranked", "preferences": ["p"]})
     open_job(page, service, cohort | {"name": "Tied"})
     expect(region(page, "Verdict")).to_contain_text("No strongly stable allocation exists, so this is a fallback")
     link(page, "See the ties, and whom to ask").click()
@@ -55,7 +56,9 @@ def test_a_fallback_is_marked_and_names_whom_to_ask(page, service):
 
 def test_where_lecturers_rank_nobody_the_verdict_is_no_alarm(page, service):
     students = [{"id": name, "preferences": ["p", "q"]} for name in ("Ana", "Bo")]
-    open_job(page, service, {"students": students, "projects": [{"id": "p"}, {"id": "q"}]})
+    projects = [{"id": "p", "lecturer": "with no list"}, {"id": "q", "lecturer": "with one tie"}]
+    lecturers = [{"id": "with no list"}, {"id": "with one tie", "preferences": [["Ana", "Bo"]]}]
+    open_job(page, service, {"students": students, "projects": projects, "lecturers": lecturers})
     verdict = region(page, "Verdict")
     expect(verdict.get_by_role("heading")).to_have_text("All 2 students have a project")
     expect(verdict).to_contain_text("No strongly stable allocation exists")

@@ -1,5 +1,7 @@
 """From a first result to the one that is wanted: alternatives, changes by hand, versions and comparisons."""
 
+from datetime import UTC, datetime, timedelta
+
 from solver_core import random_cohort
 from tests.e2e.harness import eventually
 from tests.web.cohorts import CHAIN, DEPARTMENT
@@ -51,7 +53,29 @@ def test_keeping_it_as_it_is_or_closing_the_page_leaves_no_trial(page, service):
         leave()
         eventually(lambda: family(service, first) == {first}, what="the trials to go")
         if button(page, "Show ways to place them").count():
+            expect(link(page, "tell everybody")).to_be_visible()
             button(page, "Show ways to place them").click()
+
+    # Another tab takes no trial for a version, and erases those that were abandoned.
+    page.goto(f"/#/jobs/{first}")
+    expect(page.locator(".offer .primary")).to_have_count(3)
+    other = page.context.new_page()
+    other.goto(f"/#/jobs/{first}/versions")
+    expect(other.locator(".versions strong")).to_have_text(["The first allocation"])
+    expect(other.locator(".lineage")).to_have_count(0)
+    assert len(family(service, first)) == 4
+    other.clock.set_fixed_time(datetime.now(UTC) + timedelta(days=2))
+    other.reload()
+    eventually(lambda: family(service, first) == {first}, what="the abandoned trials to go")
+
+
+def test_a_move_names_a_lecturer_to_whom_an_extra_seat_would_pass(page, service):
+    cohort = CHAIN | {"students": [{"id": name, "preferences": ["A"]} for name in ("Ana", "Bo")], "ranking": []}
+    cohort["students"].append({"id": "Cy", "preferences": ["B"]})
+    open_job(page, service, cohort, "/students", stability="weak", extra_seats=1)
+    move(page, "Bo", "B")
+    expect(figure(region(page, STABLE), "Extra seats")).to_have_text("1")
+    expect(region(page, STABLE).locator(".offer-part")).to_have_text(["Who must agree to an extra seatDr BB +1+1"])
 
 
 def test_a_move_shows_who_else_moves_and_who_could_complain_before_it_is_taken(page, service):
@@ -97,6 +121,7 @@ def test_a_move_that_cannot_be_made_says_why_and_a_seat_can_be_added(page, servi
     open_job(page, service, cohort, "/students")
     move(page, "Dee", "A")
     expect(page.get_by_role("alert")).to_contain_text("That change cannot be made")
+    expect(page.get_by_role("alert")).to_contain_text("release one first")
     page.get_by_label("Add a seat for them").check()
     button(page, "Show the effect").click()
     expect(figure(region(page, STABLE), "Others who move")).to_have_text("0")

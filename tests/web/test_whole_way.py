@@ -28,6 +28,12 @@ Eve,eve@example.org,45,Tides,Maps
 """,
     "projects.csv": "Project,Lecturer,Capacity\nRobots,Dr Okoro,2\nMaps,Dr Lim,3\nBees,Dr Voss,1\nTides,Dr Voss,1\n",
 }
+FITS_ITS_TEXT = """list => {
+    const pen = Object.assign(document.createElement("canvas").getContext("2d"), {font: getComputedStyle(list).font});
+    const {paddingLeft, paddingRight} = getComputedStyle(list);
+    const room = list.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight);
+    return pen.measureText(list.selectedOptions[0].text).width <= room + 1;
+}"""
 
 
 def test_the_keyboard_alone_goes_from_the_files_to_the_letters(page, service, tmp_path):
@@ -52,6 +58,7 @@ def test_the_keyboard_alone_goes_from_the_files_to_the_letters(page, service, tm
     expect(page.locator("form[aria-busy]")).to_have_count(0)
     expect(tally).to_have_value("grade")
     expect(tally).to_be_focused()
+    assert page.locator(".grid select").first.evaluate(FITS_ITS_TEXT)
     type_in(page.get_by_label("Name of this allocation"), "Physics")
     enter(button(page, "Allocate"))
 
@@ -72,9 +79,11 @@ def test_the_keyboard_alone_goes_from_the_files_to_the_letters(page, service, tm
     enter(button(page, "Change Dr Voss"))
     type_in(page.get_by_label("This lecturer has withdrawn"), " ")
     type_in(page.get_by_label("Note"), "Dr Voss is on leave\n")
-    fewest = region(page, "Move as few as possible")
-    expect(fewest.locator("li bdi")).to_have_text(["Cy", "Eve"])
-    take(page, fewest, enter)
+    stable = region(page, "Keep it stable")
+    expect(stable.locator("li bdi")).to_have_text(["Cy", "Eve"])
+    expect(region(page, "Move as few as possible")).to_contain_text("This comes to the same as “Keep it stable”")
+    expect(page.locator("dialog .offer .primary")).to_have_count(1)
+    take(page, stable, enter)
 
     enter(link(page, "Publish"))
     with page.expect_download() as started:
@@ -90,6 +99,9 @@ def test_the_keyboard_alone_goes_from_the_files_to_the_letters(page, service, tm
     report = opened.value
     for note in ("Bo asked for Maps", "Dr Voss is on leave"):
         expect(report.get_by_role("main")).to_contain_text(note)
+    expect(report.locator(".history > li").last.get_by_role("listitem")).to_have_text(
+        ["Dr Voss withdrew, with all their projects."]
+    )
     assert report.evaluate("document.styleSheets.length") == 1, "The page's policy refused the report's style"
     assert serious_faults(report) == []
 
@@ -135,8 +147,8 @@ def test_no_view_has_a_serious_fault_or_spills_off_a_phone(page, service):
     page.get_by_role("combobox", name="To").select_option("robots")
     check(button(page, "Show the effect"))
     button(page, "Show the effect").click()
-    check(page.locator(".offer .primary").nth(1))
-    take(page, region(page, "Move as few as possible"))
+    check(page.locator(".offer .empty"))
+    take(page, region(page, "Place the most"))
     link(page, "See who moved").click()
     check(page.get_by_role("table", name="Figures"))
     page.get_by_text("Download", exact=True).click()

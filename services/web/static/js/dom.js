@@ -58,3 +58,12 @@ export function title(text) {
   document.title = `${text} · strongmatch`;
   return h("h1", text);
 }
+
+/** Calls `use`, which touches the browser's storage. Null if the browser blocks that. */
+export function stored(use) {
+  try {
+    return use();
+  } catch {
+    return null;
+  }
+}

@@ -1,19 +1,12 @@
 // The API key: asked for when the service first wants it, and kept for this tab unless the user asks for longer.
 
 import { modal } from "./dialogs.js";
-import { fill, h } from "./dom.js";
+import { fill, h, stored } from "./dom.js";
 import { field } from "./parts.js";
 
 const NAME = "strongmatch.key";
 const forgetButton = document.getElementById("forget-key");
-// A browser that blocks storage throws as soon as it is touched. The key then lasts until a reload.
-const stored = (use) => {
-  try {
-    return use();
-  } catch {
-    return null;
-  }
-};
+// Where storage is blocked, the key lasts until a reload.
 let key = stored(() => sessionStorage.getItem(NAME) ?? localStorage.getItem(NAME));
 let asking = null;
 

@@ -3,7 +3,7 @@
 import { cursor, json, poll } from "../api.js";
 import { h, refill } from "../dom.js";
 import { badge, empty, loading, troubleSpot } from "../parts.js";
-import { isTrial } from "../revise/trials.js";
+import { withoutTrials } from "../revise/trials.js";
 import { current, href, hrefWith } from "../route.js";
 import { table } from "../table.js";
 import { batchName, date, jobName, number, standing, versionName } from "../words.js";
@@ -54,7 +54,7 @@ export function keepListed(element, kind, filters, whenEmpty, signal) {
 
   async function step() {
     const page = await json(`v1/${kind}`, { query: { ...filters, before, limit: PAGE_ROWS }, signal });
-    page.items = page.items.filter((record) => !isTrial(record));
+    page.items = withoutTrials(page.items);
     const state = JSON.stringify(page.items.map(({ id, status, counts }) => [id, status, counts]));
     if (state !== drawn) draw(page);
     drawn = state;

@@ -25,6 +25,16 @@ function isOwnLecturer({ id, label, capacity, lecturer }) {
   return lecturer.id === id && lecturer.capacity === capacity && [id, label].includes(lecturer.label);
 }
 
+/** False if every lecturer holds all their applicants equal: by no list, or by one tie of them all. */
+function ranksAnybody(ranking, lecturer, student) {
+  const listOf = ({ preferences }) => (preferences?.length ? preferences : ranking);
+  const lists = new Set([...lecturer.values()].map(listOf).filter((list) => list.length > 0));
+  if ([...lists].some((list) => list.length > 1)) return true;
+  const tied = new Map([...lists].map((list) => [list, new Set(list.flat())]));
+  const isLeftOut = (id, project) => tied.get(listOf(project.lecturer))?.has(id) === false;
+  return [...student.values()].some(({ id, ties }) => ties.flat().some((project) => isLeftOut(id, project)));
+}
+
 /**
  * `student`, `project` and `lecturer` map ids to rows that each have a `label`, and a `title` for where no heading
  * says what a bare number is. A student has `ties` of projects, a `project` or null, and a `placement`: "choice",
@@ -69,7 +79,8 @@ export function join(job, cohort, result) {
     isFallback: Boolean(result.fallback),
     hasLecturers: ![...project.values()].every(isOwnLecturer),
     hasSharedRanking: cohort.ranking?.length > 0,
-    hasRankings: cohort.ranking?.length > 0 || cohort.lecturers.some(({ preferences }) => preferences?.length),
+    hasRankings: ranksAnybody(cohort.ranking ?? [], lecturer, student),
+    hasTargets: cohort.lecturers.some(({ target }) => Number.isInteger(target)),
     hasPrevious: Boolean(cohort.previous),
   };
 }

@@ -5,8 +5,8 @@ import { card, shortList } from "../parts.js";
 import { counted, number } from "../words.js";
 import { studentLink, titled } from "./links.js";
 
-/** The lecturers who take more students, each with the projects that grow. `summary` may be a trial's. */
-export function extraSeats({ project, lecturer, hasLecturers }, { extra_seats }) {
+/** The lecturers who take more students, each with the projects that grow. `extra_seats` is as in a summary. */
+export function extraSeats({ project, lecturer, hasLecturers }, extra_seats) {
   const grown = Object.entries(extra_seats.projects).map(([id, seats]) => [project.get(id), seats]);
   function row([id, seats]) {
     const own = grown.filter(([grows]) => grows.lecturer.id === id);
@@ -36,7 +36,7 @@ export function exceptions(allocation) {
   const groups = [
     group("Short of a minimum", short, shortList(short, shortBy, 4)),
     group("Projects that do not run", summary.not_running, shortList(summary.not_running, closed, 4)),
-    group("Extra seats", Object.keys(summary.extra_seats.lecturers), extraSeats(allocation, summary)),
+    group("Extra seats", Object.keys(summary.extra_seats.lecturers), extraSeats(allocation, summary.extra_seats)),
     group("Placed off their lists", summary.off_list, shortList(summary.off_list, placed, 4)),
     group("Pinned to a project", summary.pinned, shortList(summary.pinned, placed, 4)),
   ].filter(Boolean);

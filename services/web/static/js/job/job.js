@@ -7,7 +7,8 @@ import { SEARCH_SECONDS } from "../goals.js";
 import { badge, checkbox, loading, troubleSpot } from "../parts.js";
 import { downloadMenu } from "../publish/downloads.js";
 import { openChange } from "../revise/change.js";
-import { showLineage, versionsOf } from "../revise/versions.js";
+import { eraseTrial, withoutTrials } from "../revise/trials.js";
+import { familyOf, showLineage } from "../revise/versions.js";
 import { go, href } from "../route.js";
 import { borrow } from "../start/draft.js";
 import { counted, date, jobName, standing } from "../words.js";
@@ -43,11 +44,13 @@ function endedButtons(job, path, signal) {
   });
   const erase = action("button.button", "Delete", async () => {
     const consequence = "Its cohort, result and trace will be erased. This cannot be undone.";
-    const others = (await versionsOf(job, signal)).filter(({ id }) => id !== job.id);
+    const family = (await familyOf(job, signal)).filter(({ id }) => id !== job.id);
+    const others = withoutTrials(family);
     let also = [];
     const label = `Also delete its ${counted(others.length, "other version")}, with the same students’ data`;
     const all = others.length > 0 && checkbox(label, false, (isOn) => (also = isOn ? others : []));
     if (!(await confirm("Delete this job?", consequence, "Delete", all))) return;
+    for (const { id } of family) eraseTrial(id);
     for (const { id } of [...also, job]) await request(`v1/jobs/${id}`, { method: "DELETE" });
     go("#/jobs");
   });

@@ -15,7 +15,7 @@ function stability({ result, summary, isFallback }) {
   if (summary.complaints > 0) {
     const who = h("a", { href: tabHref("complaints") }, "See who");
     const heading = h("strong", `${counted(summary.complaints, "student")} could complain.`);
-    return point("warn", heading, " Each was passed over for a project that they and its lecturer would prefer. ", who);
+    return point("warn", heading, " A project that they prefer has room, or went to somebody ranked lower. ", who);
   }
   const { adjective, meaning } = STABILITIES[isFallback || result.stability === "none" ? "weak" : result.stability];
   const aside = [summary.pinned.length && "pinned", summary.off_list.length && "placed off their lists"].filter(
@@ -75,7 +75,7 @@ function fallback({ result, summary, hasRankings }) {
   return point("info", heading, cause, ties, h("details", h("summary", "The proof"), h("p", proof(result))));
 }
 
-function next() {
+export function nextSteps() {
   const to = (tab, label) => h("a", { href: tabHref(tab) }, label);
   return h(
     "p.next",
@@ -105,7 +105,7 @@ function wording(allocation) {
     summary.unassigned ? "plain" : "good",
     achieved(summary),
     h("ul.points", points),
-    !summary.unassigned && next(),
+    !summary.unassigned && nextSteps(),
   ];
 }
 

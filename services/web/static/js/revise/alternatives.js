@@ -2,11 +2,11 @@
 
 import { fill, h } from "../dom.js";
 import { keepingStill, mindingComplaints, SEARCH_SECONDS } from "../goals.js";
-import { extraSeats } from "../job/exceptions.js";
 import { studentLink } from "../job/links.js";
+import { nextSteps } from "../job/verdict.js";
 import { card, settings, shortList } from "../parts.js";
-import { counted, number, students, total } from "../words.js";
-import { complaintList, measures, moveList, newComplaints, tally } from "./effects.js";
+import { counted, number, students } from "../words.js";
+import { complaintList, measures, moveList, newComplaints, newSeats, tally } from "./effects.js";
 import { offer, offerCard, part } from "./offer.js";
 import { usualOptions } from "./trials.js";
 
@@ -21,28 +21,26 @@ function ways(allocation) {
   const searching = (options) => ({ afresh: !hasPrevious, options: { search_seconds: SEARCH_SECONDS, ...options } });
   const seats = (job.options.extra_seats ?? 0) + 1;
   const isStable = usual.stability !== "none";
+  const stays = !isStable ? "" : summary.complaints ? "Stable again. " : "Still stable. ";
   const hasChosen = [...allocation.student.values()].some(({ project, ties }) => !project && ties.length);
   const couldPlaceMore = (summary.placed_without_stability ?? Infinity) > summary.assigned - summary.off_list.length;
   const isEverybody = summary.placed_without_stability === allocation.student.size;
   return [
     hasChosen && {
       heading: "Add seats",
-      about: `${isStable ? "Still stable. " : ""}Some projects and lecturers take up to ${counted(seats, "more student")}.`,
+      about: `${stays}Some projects and lecturers take up to ${counted(seats, "more student")}.`,
       verb: "Add these seats",
       body: {
         note: "Added seats, to place more students",
         ...searching({ stability: isStable ? "weak" : "none", goals: usual.goals, extra_seats: seats }),
       },
-      cost: (trial) =>
-        total(trial.summary.extra_seats.lecturers)
-          ? part("Who takes more", extraSeats(allocation, trial.summary))
-          : h("p.hint", "No seat need be added: settling ties another way is enough."),
+      cost: (trial) => !newSeats(allocation, trial) && h("p.hint", "No seat need be added: moving others is enough."),
     },
     hasChosen &&
       couldPlaceMore &&
       (job.options.stability !== "none" || job.metadata?.usual_options) && {
         heading: isEverybody ? "Place everybody" : "Place the most",
-        about: "No new seats, but some students are passed over for others ranked lower.",
+        about: `${seats > 1 ? "Some" : "No new seats, but some"} students are passed over for others ranked lower.`,
         verb: "Accept these complaints",
         body: {
           note: "Gave up stability, to place more students",
@@ -102,6 +100,7 @@ function build(allocation) {
         h("button.button", { type: "button", onclick: () => refocus(unfold) }, "Show ways to place them"),
         hint,
       ),
+      nextSteps(),
     );
   }
 
@@ -114,6 +113,7 @@ function build(allocation) {
         const moved = trial.moves.filter(({ from }) => from !== null).length;
         return [
           settings([...measures(summary, trial.summary), job.parent && tally("Others who move", moved)]),
+          newSeats(allocation, trial, "Who takes more"),
           cost(trial),
         ];
       }

@@ -5,7 +5,7 @@ import { fill, h } from "../dom.js";
 import { keepingStill, stillFirst } from "../goals.js";
 import { picker } from "../job/picker.js";
 import { field, notice, select, settings } from "../parts.js";
-import { complaintList, measures, moveList, newComplaints, tally } from "./effects.js";
+import { complaintList, measures, moveList, newComplaints, newSeats, tally } from "./effects.js";
 import { KINDS } from "./forms.js";
 import { offer, part } from "./offer.js";
 import { stopTrials, usualOptions } from "./trials.js";
@@ -62,10 +62,19 @@ function effects(allocation, trial, { changes }) {
       tally(subjects.length ? "Others who move" : "Students who move", others.length),
       ...measures(allocation.summary, trial.summary),
     ]),
+    newSeats(allocation, trial, "Who must agree to an extra seat"),
     others.length > 0 &&
       part(subjects.length ? "Who else would move" : "Who would move", moveList(allocation, others, 4)),
     complaints.length > 0 && part("Complaints that would arise", complaintList(allocation, complaints, 4)),
   ];
+}
+
+/** The service's advice on a pin is for a program, so the page gives its own. */
+function refusal(faults) {
+  const causes = faults.map(({ detail }) => h("li", detail.replace(" To release a pin, set it to null.", "")));
+  const isAboutPins = faults.some(({ detail }) => detail.includes(" is pinned to "));
+  const advice = isAboutPins && h("p", "Pinned students keep their seats. Allow more seats, or release one first.");
+  return notice("bad", "That change cannot be made", h("ul", causes), advice);
 }
 
 /** `kind` is a key of KINDS, and `row` the student, project or lecturer that it is about, if that is known. */
@@ -105,12 +114,15 @@ export function openChange(allocation, kind, row, signal) {
     if (!chooser.value() || !filledIn) return;
     const change = filledIn.read();
     const mine = (trying = new AbortController());
-    const offered = (way) => {
+    const offered = (way, rival) => {
       const metadata = { ...way.body.metadata, change: change.says.slice(0, -1) };
       const body = { ...change.changes, ...way.body, metadata, note: note.value.trim() || undefined };
-      return offer(allocation, { ...way, body, describe: (trial) => effects(allocation, trial, change) }, mine.signal);
+      const describe = (trial) => effects(allocation, trial, change);
+      return offer(allocation, { ...way, body, describe }, mine.signal, rival);
     };
-    const cards = ways(allocation).map(offered);
+    const [usual, fewest] = ways(allocation);
+    const cards = [offered(usual)];
+    cards.push(offered(fewest, cards[0]));
     const lede = h(
       "p.lede",
       { tabindex: -1 },
@@ -131,17 +143,7 @@ export function openChange(allocation, kind, row, signal) {
     const first = await cards[0].solved;
     if (first.status !== 422 || mine.signal.aborted) return;
     back();
-    fill(
-      trouble,
-      notice(
-        "bad",
-        "That change cannot be made",
-        h(
-          "ul",
-          first.faults.map(({ detail }) => h("li", detail)),
-        ),
-      ),
-    );
+    fill(trouble, refusal(first.faults));
   }
 
   const hasPins = allocation.summary.pinned.length > 0;

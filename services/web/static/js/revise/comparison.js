@@ -9,7 +9,7 @@ import { current, remember } from "../route.js";
 import { browser, table } from "../table.js";
 import { counted, date, jobName, number, versionName } from "../words.js";
 import { changeBadge, difference, MEASURES, moverName, place } from "./effects.js";
-import { isTrial } from "./trials.js";
+import { withoutTrials } from "./trials.js";
 
 const MOST_OTHER_JOBS = 30;
 
@@ -59,7 +59,7 @@ export async function comparisonCard(allocation, family, signal) {
   const recent = await json("v1/jobs", { query: { status: "succeeded", limit: MOST_OTHER_JOBS }, signal });
   const related = new Set(family.map(({ id }) => id));
   const versions = family.filter(({ id, status }) => id !== job.id && status === "succeeded");
-  const others = recent.items.filter((other) => !related.has(other.id) && !isTrial(other));
+  const others = withoutTrials(recent.items).filter((other) => !related.has(other.id));
   if (!versions.length && !others.length) return null;
   const choices = [
     ["", "Choose an allocation"],

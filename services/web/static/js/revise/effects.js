@@ -2,8 +2,10 @@
 
 import { h } from "../dom.js";
 import { complainants } from "../job/complaints.js";
+import { extraSeats } from "../job/exceptions.js";
 import { badge, shortList } from "../parts.js";
 import { number, ordinal, total } from "../words.js";
+import { part } from "./offer.js";
 
 const CHANGES = {
   better: ["good", "Better"],
@@ -21,6 +23,7 @@ export const MEASURES = [
   ["Could complain", (summary) => summary.complaints, false, true],
   ["Extra seats", (summary) => total(summary.extra_seats.lecturers), false],
   ["Off their lists", (summary) => summary.off_list.length, false],
+  ["Projects not run", (summary) => summary.not_running.length, false],
   ["Short of minimums", ({ short }) => total(short.projects) + total(short.lecturers), false],
 ];
 
@@ -86,4 +89,26 @@ export function complaintList({ project }, rows, most) {
     ({ student, pairs }) => h("span", h("bdi", student.title), h("small.block", wanted(pairs))),
     most,
   );
+}
+
+/**
+ * The extra seats of a trial that nobody has been asked for yet, or false. Their total may not show it, since a seat
+ * can pass from one lecturer to another.
+ */
+export function newSeats(allocation, { summary }, heading) {
+  const [before, after] = [allocation.summary.extra_seats, summary.extra_seats];
+  function gains(kind) {
+    const had = new Map(Object.entries(before[kind]));
+    return Object.entries(after[kind])
+      .map(([id, seats]) => [id, seats - (had.get(id) ?? 0)])
+      .filter(([, more]) => more > 0);
+  }
+  const [projects, lecturers, offered] = [gains("projects"), new Map(gains("lecturers")), new Map()];
+  for (const [id, more] of projects) {
+    const { lecturer } = allocation.project.get(id);
+    offered.set(lecturer.id, (offered.get(lecturer.id) ?? 0) + more);
+  }
+  for (const [id, more] of offered) lecturers.set(id, Math.max(more, lecturers.get(id) ?? 0));
+  const seats = { projects: Object.fromEntries(projects), lecturers: Object.fromEntries(lecturers) };
+  return lecturers.size > 0 && part(heading, extraSeats(allocation, seats));
 }

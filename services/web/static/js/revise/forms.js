@@ -23,7 +23,12 @@ function roomFor(student, project) {
 
 function move(allocation, student) {
   const needsRoom = (project) => Object.keys(roomFor(student, project)).length > 0;
-  const state = (project) => (project === student.project ? "has it now" : needsRoom(project) ? "full" : "has room");
+  const isEligible = ({ open_to }) => !open_to?.length || open_to.some((word) => student.tags?.includes(word));
+  function state(project) {
+    if (project === student.project) return "has it now";
+    const room = project.isNotRunning ? "does not run now" : needsRoom(project) ? "full" : "has room";
+    return isEligible(project) ? room : `${room}; open only to ${project.open_to.join(", ")}`;
+  }
   const isAllowed = (project) =>
     isOpen(project) && !student.vetoes?.includes(project.id) && !project.lecturer.vetoes?.includes(student.id);
   const own = student.ties.flatMap((tie, place) =>

@@ -12,9 +12,11 @@ export const part = (heading, content) => h("div.offer-part", h("h4", heading), 
 
 /**
  * `body` is the revision's. `describe(trial)` gives the card's content, and `isWorthTaking(trial)` its button.
+ * `rival` is an earlier card: if the two come to the same allocation, this one only says so.
  * Returns the card. Its `solved` resolves to the first attempt's trial, or to its error.
  */
-export function offer({ job }, { heading, about, verb, body, describe, isWorthTaking = () => true }, signal) {
+export function offer(allocation, way, signal, rival) {
+  const { heading, about, verb, body, describe, isWorthTaking = () => true } = way;
   const content = h("div.offer-body");
   const card = offerCard(heading, about, content);
 
@@ -27,9 +29,11 @@ export function offer({ job }, { heading, about, verb, body, describe, isWorthTa
   async function solve() {
     fill(content, loading("Working it out…"));
     try {
-      const trial = await tryRevision(job, body, signal);
+      const trial = await tryRevision(allocation, body, signal);
       const button = h("button.button.primary", { type: "button", onclick: () => accept(trial) }, verb);
-      fill(content, describe(trial), isWorthTaking(trial) && button);
+      const isSame = JSON.stringify((await rival?.solved)?.moves) === JSON.stringify(trial.moves);
+      if (isSame) fill(content, h("p.empty", `This comes to the same as “${rival.getAttribute("aria-label")}”.`));
+      else fill(content, describe(trial), isWorthTaking(trial) && button);
       announce(`${heading}: ready.`);
       return trial;
     } catch (error) {

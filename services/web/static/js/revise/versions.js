@@ -7,12 +7,14 @@ import { badge, card, failure, loading } from "../parts.js";
 import { href } from "../route.js";
 import { date, standing, versionName } from "../words.js";
 import { comparisonCard } from "./comparison.js";
-import { isTrial } from "./trials.js";
+import { withoutTrials } from "./trials.js";
 
-/** The job's family, newest first. */
-export async function versionsOf(job, signal) {
-  const family = await everyItem(`v1/jobs/${job.id}/revisions`, signal);
-  return family.length ? family.filter((member) => !isTrial(member)) : [job];
+/** The job's family, newest first, trials and all. */
+export const familyOf = (job, signal) => everyItem(`v1/jobs/${job.id}/revisions`, signal);
+
+async function versionsOf(job, signal) {
+  const versions = withoutTrials(await familyOf(job, signal));
+  return versions.length ? versions : [job];
 }
 
 /** Each revision's step, by its job's id. One history covers all that went before it. */
