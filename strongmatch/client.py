@@ -156,9 +156,13 @@ class Client:
         return cast(Job, self._create(path_to("jobs", job_id, "revisions"), json_body(fields), idempotency_key))
 
     def alternatives(self, job_id: str) -> dict[str, Job]:
-        """Start a revision for each way of placing the students whom this job left out. Delete those not taken."""
+        """Start a revision for each way of placing the students whom this job left out. Delete those not taken.
+
+        A first allocation binds nobody, so its alternatives are solved afresh. Those of a revision stay near to it.
+        """
+        afresh = self.job(job_id).get("parent") is None
         return {
-            way.key: self.revise(job_id, way.options, note=way.label, afresh=True)
+            way.key: self.revise(job_id, way.options, note=way.label, afresh=afresh)
             for way in alternatives(self.result(job_id))
         }
 

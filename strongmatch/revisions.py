@@ -272,5 +272,5 @@ def _blamed_on(wanted: dict[str, Json], draft: _Draft, error: CohortError) -> Co
 
 def _named(row: Json) -> str:
     """A coordinator who changes things by name may not know the ids."""
-    name = row.get("name", row["id"])
+    name: str = row.get("name") or row["id"]
     return quoted(row["id"]) if name == row["id"] else f"{quoted(name)} (id {quoted(row['id'])})"

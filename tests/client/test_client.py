@@ -128,3 +128,13 @@ def test_the_client_imports_nothing_of_the_service():
     )
     assert "urllib3" in loaded
     assert not loaded & {"flask", "celery", "redis", "marshmallow", "solver_core"}
+
+
+@pytest.mark.parametrize(("parent", "afresh"), [(None, True), ("j0", False)])
+def test_only_a_first_job_has_its_alternatives_solved_afresh(server, parent, afresh):
+    """Afresh, a revision would keep its own `previous`, and be drawn back to the allocation before it."""
+    summary = {"assigned": 0, "unassigned": 1}
+    result = {"matching": {"ann": None}, "stability": "none", "summary": summary, "options": {"leftovers": "place"}}
+    server.script += [(200, QUEUED | {"parent": parent}), (200, result), (202, QUEUED)]
+    assert list(server.client.alternatives("j1")) == ["extra_seats"]
+    assert json.loads(server.seen[-1].body).get("afresh", False) is afresh
