@@ -78,9 +78,12 @@ class Appeals:
         they, their = ("you", "your") if anonymous else ("they", "their")
         what = "no project" if placement is None else tables.projects.labels[self._audit.assigned[student]]
         start = f"{has} {what}" + " in the fallback allocation" * (self._source == "fallback" and not anonymous)
-        # In a letter, "open to you" speaks of the rules alone.
-        none = "none had a place for you" if anonymous else "none was open to them"
-        outcome = f"{they} were given none" if has_complaint else none
+        if has_complaint:
+            outcome = f"{they} were not given it" if refused == 1 else f"{they} were given none"
+        elif anonymous:  # In a letter, "open to you" speaks of the rules alone.
+            outcome = "it had no place for you" if refused == 1 else "none had a place for you"
+        else:
+            outcome = "none was open to them"
         why = f": {they} listed {counted(refused, 'project')}, and {outcome}" if refused else ", having listed none"
         rest = {
             "choice": f", {their} choice {choice}",

@@ -1,5 +1,6 @@
 """An allocation, to be checked or to stay near to: JSON, a saved result, or a table of students and projects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -113,14 +114,30 @@ def _allocation_table(file: OpenedFile, students: Register, projects: Register) 
         header = grid.rows[0][1]
         if is_our_header(header) and not {"project", "allocation"} <= {*header[:10]}:
             continue
-        end = header.index("allocation") + 1 if is_our_header(header) else None
-        rows = [(row, trimmed([_as_meant(cell, grid, projects) for cell in cells[:end]])) for row, cells in grid.rows]
+        grid = _fixed_columns(grid) if is_our_header(header) else grid
+        rows = [(row, trimmed([_as_meant(cell, grid, projects) for cell in cells])) for row, cells in grid.rows]
         grid = replace(grid, rows=[row for row in rows if row[1]])
         if grid.rows and (table := _table_of_pairs(grid, students)) is not None:
             if not len(table):
                 table.origin.refuse("there are no students below the header")
             return table
     return file.origin.refuse('no allocation was found. It needs a row for each student, under "Student" and "Project"')
+
+
+def _fixed_columns(grid: Grid) -> Grid:
+    """One of our own tables, without the columns that rules and details add.
+
+    Where nobody has a project, a derived column would be taken for the empty one, so those are emptied too.
+    """
+    (top, header), *body = grid.rows
+    header = header[: header.index("allocation") + 1]
+    telling = header.index("students" if "students" in header else "project")
+    emptied = () if any(any(cells[telling : telling + 1]) for _, cells in body) else DERIVED_HEADINGS
+
+    def kept(cells: Sequence[str]) -> list[str]:
+        return ["" if heading in emptied else cell for heading, cell in zip(header, cells, strict=False)]
+
+    return replace(grid, rows=[(top, header), *((row, kept(cells)) for row, cells in body)])
 
 
 def _table_of_pairs(grid: Grid, students: Register) -> Table | None:
@@ -180,8 +197,10 @@ def read_previous(file: OpenedFile, document: dict[str, Any]) -> Matching:
     students, projects = (Register.of(noun, document, origin.log) for noun in ("student", "project"))
     pairs: list[tuple[str, Any]] = []
     if file.is_json:
-        pairs = list(_unwrapped(parse_json(file.text, origin), origin)[0].items())
-        is_ours = True
+        matching, result = _unwrapped(parse_json(file.text, origin), origin)
+        pairs, is_ours = list(matching.items()), True
+        if result and result.get("history"):
+            origin.note("its pins and other changes by hand are not made again. To keep them, use `strongmatch revise`")
     else:
         table = _allocation_table(file, students, projects)
         is_ours, lists = is_our_header(table.grid.rows[0][1]), table.having("list")

@@ -95,6 +95,8 @@ def test_revisions_build_on_each_other_and_every_command_follows_them():
     )
     assert ("Bob Birch" in letters, "Ann" in letters) == (True, False)
     assert json.loads(Path("c.json").read_text()) == CHAIN
+    told = ["are not made again" in words("solve", "c.json", "--previous", saved) for saved in ("1.json", "3.json")]
+    assert told == [False, True]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

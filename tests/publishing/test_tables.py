@@ -76,6 +76,13 @@ def test_the_new_columns_do_not_keep_a_table_from_being_read_back(view, ruled):
         )
 
 
+@pytest.mark.parametrize("view", ["students", "projects", "letters"])
+def test_a_table_in_which_nobody_has_a_project_is_read_back(view):
+    closed = Cohort.from_dict(SQUEEZED | {"projects": [row | {"capacity": 0} for row in SQUEEZED["projects"]]})
+    saved = Source("saved", result_csv(closed, solve(closed).to_dict(), view))
+    assert read_matching(saved, closed).matching == {"top": None, "low": None}
+
+
 def test_a_letter_has_the_details_the_project_and_a_reason_for_each_better_choice(ruled):
     letter = table(RULED_COHORT, ruled, "letters")["ann"]
     assert (letter["email"], letter["project_name"], letter["lecturer_email"]) == (
