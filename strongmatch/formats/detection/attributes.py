@@ -2,17 +2,20 @@
 
 import re
 
-from strongmatch.formats.detection.guess import Guess, doubt
-from strongmatch.formats.detection.headings import LECTURER, stated_scale
-from strongmatch.formats.detection.people import holds_times
+from strongmatch.formats.detection.guess import Guess, Known, doubt
+from strongmatch.formats.detection.headings import GONE, LECTURER, Hint, counts_something_else, stated_scale
+from strongmatch.formats.detection.people import counts_upwards, holds_times
 from strongmatch.formats.detection.scales import holds_flags
-from strongmatch.formats.grids.cells import amount, flag, folded, words
+from strongmatch.formats.grids.cells import amount, flag, folded, number, words
 from strongmatch.formats.tables.table import Column, mostly
 
+# The first words say that a row does not count under any heading, and the others under one such as "Status".
+_GONE = re.compile(GONE)
 OUT_OF_PLAY = re.compile(
-    r"withdrawn?|inactive|cancell?ed|closed|deleted|archived|unavailable|not (available|running|offered|started)|left"
-    r"|suspended|on leave|(survey )?(preview|test)|spam|incomplete|unfinished|partial|in progress|abandoned"
+    rf"{GONE}|closed|not (available|started)|left|(survey )?(preview|test)|spam|incomplete|unfinished|partial"
+    "|in progress|abandoned"
 )
+_MOST_STATES = 5
 
 
 def propose_status(guess: Guess) -> None:
@@ -22,12 +25,15 @@ def propose_status(guess: Guess) -> None:
         timed = guess.propose("time", "", only=holds_times)
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
-    for column in [*table.having("included"), *guess.free("included", "excluded", "status", "eligible")]:
+    gone = {folded(word) for word, value in table.labels.items() if value == 0 and flag(word) is None}
+    few = {one: cells for one in guess.free("")[:50] if len(cells := set(one.cells)) <= _MOST_STATES}
+    states = [one for one, cells in few.items() if any(_GONE.fullmatch(folded(cell)) for cell in cells)]
+    for column in [*table.having("included"), *guess.free("included", "excluded", "status", "eligible"), *states]:
         kind = guess.hints[column].kind.replace("eligible", "included")
         heading, cells = column.heading.casefold(), set(column.cells)
-        if any(OUT_OF_PLAY.fullmatch(folded(cell)) for cell in cells) and len(cells) < 20:
-            states = sorted(cell for cell in cells if cell and flag(cell) is None)
-            table.labels = {cell: int(not OUT_OF_PLAY.fullmatch(folded(cell))) for cell in states} | table.labels
+        if len(cells) < 20 and any(OUT_OF_PLAY.fullmatch(cell) or cell in gone for cell in map(folded, cells)):
+            said = sorted(cell for cell in cells if cell and flag(cell) is None and folded(cell) not in gone)
+            table.labels = {cell: int(not OUT_OF_PLAY.fullmatch(folded(cell))) for cell in said} | table.labels
             column.means = "included"
         elif kind in ("included", "excluded") and holds_flags([column]):
             column.means = kind
@@ -48,6 +54,9 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
     def is_the_lecturers(column: Column) -> bool:
         return bool(re.search(LECTURER, column.heading, re.IGNORECASE))
 
+    unclear = [one for one in guess.free("capacity") if counts_something_else(one.heading)]
+    for column in unclear if len(unclear) < len(guess.has("capacity")) else ():
+        guess.hints[column] = Hint()
     if table.holds == "projects":
         guess.propose("lecturer_capacity", "lecturer_capacity", only=is_plausible, rivals=True)
         guess.propose("lecturer_minimum", "minimum", only=is_the_lecturers)
@@ -56,17 +65,15 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
     else:
         kinds = ["lecturer_capacity", "capacity", *(["max_projects"] if are_chosen else [])]
         of_projects = [one for one in guess.free("capacity") if "project" in words(one.heading) and not are_chosen]
+        unclear += [one for one in of_projects if "student" not in one.heading.lower()]
         if len(guess.has("lecturer_capacity", "capacity")) > len(of_projects):
             guess.propose(
                 "max_projects", "capacity", only=lambda one: one in of_projects and "limit" in words(one.heading)
             )
-        found = guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
-        message = "A lecturer's limit was taken to count students. If it counts projects, call it max_projects."
-        doubt(
-            (one for one in found if one in of_projects and "student" not in one.heading.lower()),
-            "guessed_column",
-            message,
-        )
+        guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
+    other = "projects, call it max_projects" if table.holds == "lecturers" else "something else, have it ignored"
+    message = f"A limit was taken to count students. If it counts {other}."
+    doubt((one for one in unclear if one.means == "capacity"), "guessed_column", message)
     guess.propose("capacity", "student", only=lambda one: one.heading.casefold() == "students" and one.holds_numbers)
     guess.propose("minimum", "minimum")
     guess.propose("max_projects", "max_projects", only=lambda one: one.holds_numbers)
@@ -75,12 +82,29 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
     )
 
 
+def propose_capacity_by_cells(guess: Guess, known: Known) -> None:
+    """With no heading for it: the one column that would seat the students, where one seat to a project would not."""
+    table, students = guess.table, len(known["student"])
+    if table.having("capacity") or not table.header or (table.holds == "projects" and len(table) >= students):
+        return
+
+    def seats_them(column: Column) -> bool:
+        if not all(map(str.isdecimal, filter(None, column.cells))) or counts_upwards(column):
+            return False
+        return 3 * students <= 4 * sum(number(cell) or 0 for cell in column.cells) <= 16 * students
+
+    if len(list(filter(seats_them, guess.free("")))) == 1:
+        found = guess.propose("capacity", "", only=seats_them)
+        doubt(found, "guessed_column", "A column was taken for the capacities, as its numbers would seat the students.")
+
+
 def propose_grade(guess: Guess) -> None:
     """A quiz adds columns such as "Score" with one value for everybody, and a long question may mention "points"."""
 
     def ranks_anyone(column: Column) -> bool:
         is_prose = len(column.heading.split()) > 3 and mostly(len(cell) > 9 for cell in column.sample)
-        return not is_prose and not (guess.has("time", "started") and len(set(column.cells)) == 1)
+        is_idle = len(set(column.cells)) == 1 and (guess.has("time", "started") or " " in column.cells[0])
+        return not is_prose and not is_idle
 
     if guess.table.having("class_rank", "grade"):
         return
@@ -93,6 +117,10 @@ def propose_grade(guess: Guess) -> None:
         elif column.means == "grade" and _may_count_downwards(column):
             message = "Higher grades were taken to be better. If 1 is the best, say that the column is a class_rank."
             doubt([column], "grade_direction", message)
+        elif guess.has("time") and not re.search(
+            "grade|mark|gpa|wam|average|rank|result", column.heading, re.IGNORECASE
+        ):
+            doubt([column], "guessed_column", "An answer on a form was taken for the grade that ranks the students.")
 
 
 def _may_count_downwards(column: Column) -> bool:

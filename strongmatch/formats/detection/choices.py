@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from itertools import count, takewhile
+from math import factorial
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
 from strongmatch.formats.detection.headings import Hint, hint, is_a_reserve, mentions_a_choice
@@ -17,11 +18,14 @@ ABOUT_A_CHOICE = re.compile(
     re.IGNORECASE,
 )
 _UNORDERED = re.compile(
-    r"\b(tick|check)\b|all that apply|select all|(no (particular |specific )?|any )order|unordered|unranked", re.I
+    r"\b(tick|check)\b|all that apply|select all|(no (particular |specific )?|any )order|unordered|unranked"
+    r"|(choose|pick|select) any",
+    re.IGNORECASE,
 )
 _ORDERED = re.compile(r"rank|order|drag|sort|prefe?r?ences|prefs|choices", re.IGNORECASE)
 _NO_CHOICE = re.compile(r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current", re.IGNORECASE)
-_LISTS_THAT_SHOW_TICK_BOXES = 12
+# The odds against lists all being in the projects' order by chance, from which they are doubted.
+_ODDS, _ODDS_AGAINST_A_HEADING = 8, 4096
 
 
 def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None:
@@ -35,12 +39,27 @@ def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None
         if guess.hints[column].order not in taken:
             column.means, column.place = "choice", guess.hints[column].order
     _add_unnumbered(guess, fits)
-    if not table.having("choice"):
+    chosen = table.having("choice")
+    if not chosen:
         _propose_list(guess, register, fits)
+    elif (
+        len(chosen) == 1
+        and not chosen[0].given
+        and len(chosen[0].heading.split()) > 3
+        and _has_lists(chosen[0], register)
+    ):
+        _list_or_ticks(chosen[0], register, by_heading=True)  # as under "List three projects, favourite first"
+        doubt(chosen, "guessed_column", "The only choice has several in each cell, so it was read as the whole list.")
     if by_cells and all(
         one.given and hint(one.heading).kind not in ("place", "numbered") for one in table.having(*LISTS)
     ):
         _propose_by_cells(guess, register, fits)
+
+
+def _has_lists(column: Column, register: Register) -> bool:
+    return fitting(register)(column) and not mostly(
+        bool(register.find(cell) or register.by_leading_id(cell)) for cell in column.sample
+    )
 
 
 def _numbered(guess: Guess, kind: str, fits: Callable[[Column], bool]) -> list[Column]:
@@ -74,11 +93,17 @@ def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
         for column in numbered if numbered[0].place == 1 else ():
             column.place += not column.given
         _number(again[:1])
-    if numbered := guess.table.having("choice"):
-        later = (column for column in guess.free() if column.position > numbered[-1].position)
-        _number(
-            [one for one in later if is_a_reserve(one.heading) and fits(one)], max(one.place for one in numbered) + 1
-        )
+    for column in guess.free() if (numbered := guess.table.having("choice")) else ():
+        place = max(one.place for one in numbered) + 1
+        is_next = is_a_reserve(column.heading) or hint(f"{column.heading} choice") == Hint("place", place)
+        if (
+            column.position > numbered[-1].position
+            and is_next
+            and not ABOUT_A_CHOICE.search(column.heading)
+            and fits(column)
+        ):
+            _number([column], place)
+            numbered.append(column)
 
 
 def _propose_list(guess: Guess, register: Register, fits: Callable[[Column], bool]) -> None:
@@ -104,7 +129,7 @@ def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> N
     if says_ticks or register.noun != "project":
         return
     position, reader = {identity: place for place, identity in enumerate(register.entries)}, CellReader(register)
-    lists = 0
+    odds = 1
     for cell in dict.fromkeys(column.cells):
         try:
             own = [position.get(tie[0], -1) for tie in reader.ties(cell, ordered=True)]
@@ -112,8 +137,8 @@ def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> N
             return
         if own != sorted(own) or ">" in cell:
             return
-        lists += len(own) > 1
-    if lists >= (_LISTS_THAT_SHOW_TICK_BOXES if _ORDERED.search(column.heading) else 3):
+        odds = min(odds * factorial(min(len(own), 4)), _ODDS_AGAINST_A_HEADING)
+    if odds >= (_ODDS_AGAINST_A_HEADING if _ORDERED.search(column.heading) else _ODDS):
         column.means = "list" if by_heading else "ticks"
         taken = "If boxes were ticked, say that the column is ticks." if by_heading else "They were taken for ticks."
         doubt([column], "maybe_unordered", f"Every list is in the order of the projects. {taken}")
@@ -137,9 +162,12 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
     series = max(alike.values(), key=len, default=[])
     columns = [column for column in columns if not column.holds_numbers] or (series if series[1:] else columns)
     columns = [column for column in columns if not column.given]
+    numbers = [re.findall(r"\d{1,6}", column.heading) for column in columns]
+    if columns == series and all(len(own) == 1 for own in numbers):
+        columns = [columns[at] for at in sorted(range(len(columns)), key=lambda at: int(numbers[at][0]))]
     if columns and not guess.table.header:
         columns = [column for column in guess.free() if column.position >= columns[0].position]
-    if len(columns) == 1 and not given and not mostly(map(bool, map(register.find, columns[0].sample))):
+    if len(columns) == 1 and not given and _has_lists(columns[0], register):
         _list_or_ticks(columns[0], register, by_heading=False)
     else:
         taken = {column.place for column in given}
@@ -147,4 +175,5 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
             column.means, column.place = "choice", place
     if guess.table.header and not guess.table.having("ticks"):
         message = f"A column names {register.noun}s, so it was read as choices, best first, though no heading says so."
+        message += " If boxes were ticked, say that it is ticks." * bool(guess.table.having("list"))
         doubt(columns, "guessed_column", message)

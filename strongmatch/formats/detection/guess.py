@@ -22,7 +22,7 @@ _ROLE_OF_NAME = (
     ("notes", r"\b(read ?me|licen[cs]e|instructions?|notes?|help|about|info\w*|summary|results?|allocations?|trace)$"),
     ("rankings", rf"{LECTURER}.*({_OPINIONS})|({_OPINIONS}).*{LECTURER}"),
     ("students", rf"{STUDENT}.*({_OPINIONS})|choice|response|\bform\b|survey"),
-    ("rankings", rf"rank|{PROJECT}.*({_OPINIONS})|\b(grades|marks)\b"),
+    ("rankings", rf"rank|{PROJECT}.*({_OPINIONS})|\b(grades|marks|merit)\b"),
     ("students", rf"pref|(^| ){STUDENT}( list)?( \d+)*$"),
     ("lecturers", LECTURER),
     ("projects", rf"{PROJECT}|capacit"),

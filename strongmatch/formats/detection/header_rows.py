@@ -58,6 +58,8 @@ def header_of(grid: Grid) -> list[int]:
         ids = [cells[0] for _, cells in below]
         are_ids = all(all(line) and len(set(line)) == len(line) for line in (top[1:], ids))
         return [first] if not top[0] and are_ids and all(len(cells) <= len(top) for _, cells in below) else []
+    if len(grid.rows) > 2 and grid.rows[2][1][0].startswith('{"ImportId"'):
+        return [grid.rows[1][0]]  # Qualtrics has the questions between two rows of its own codes
     position = _header_position(grid.rows[:_HEADER_WITHIN])
     if position is None:
         return []

@@ -14,6 +14,10 @@ LECTURER = (
     "(?:lecturer|supervisor|advis[eo]r|staff(?: ?member)?|faculty ?member|prof(?:essor)?|teacher|instructor|mentor"
     "|director|betreuer(?:in)?|dozent(?:in)?|encadrant|enseignant|profesor)s?"
 )
+GONE = (
+    "(?:withdrawn?|withdrew|inactive|cancell?ed|deleted|archived|unavailable|not (?:running|offered)|suspended|on leave"
+    "|(?:on )?sabbatical|dropped out)"
+)
 _ID = (
     "(?:id(?: ?(?:number|no))?|identifier|identification(?: number)?|number|no|nr|num|code|ref|reference|nummer|numero)"
 )
@@ -36,6 +40,7 @@ _HOW_MANY = (
 _GRADE = "(?:grades?|marks?|[cs]?gpa|wam|scores?|average|avg|percentage|points|rating|moyenne|notenschnitt)"
 _AGREED = "(?:agreed|arranged|assigned|allocated|matched)"
 _UNWANTED = "(?:excluded|unacceptable|unwanted|ineligible|forbidden|rejected|refused|blocked)"
+_PROJECTS = "(?:projects|topics|theses|dissertations)"
 _EITHER = f"(?:{PROJECT}|{STUDENT})"
 _TAG = "(?:(?:degree |study )?program(?:me)?|degree|course|stream|track|pathway|major|tag|studiengang)s?"
 _NOT_A_CAPACITY = rf"(?!.*\b(?:taken|filled|used|left|remaining|current|allocated|assigned|word|{_GRADE})\b)"
@@ -48,7 +53,7 @@ _RULES = [
         ("time", "submission ?(time|date)|zeitstempel|horodateur|marca temporal"),
         ("time", "end ?date|date( time)?|time|last (modified|updated)( time)?"),
         ("started", "start ?(time|date)"),
-        ("response", f"(response|respondent|submission) ?{_ID}?"),
+        ("response", f"(response|respondent|submission) ?{_ID}?|duration"),
         ("response", r"(question( id)?|possible points|(auto|manual) score) \d+"),
         ("pinned", rf"({_EITHER} )?(pin(ned)?|fixed|locked|reserved for)( to| {_EITHER})?"),
         ("pinned", rf"(.* )?(pre ?{_AGREED}|{_AGREED} in advance|already {_AGREED})( .*)?|agreed {PROJECT}"),
@@ -59,17 +64,14 @@ _RULES = [
         ("must_run", r"(must|has to|always) (be )?runs?|compulsory|mandatory"),
         (
             "included",
-            "(is )?(a[ck]tive?|available|offered|running|enabled|finished|complete|taking part|included?)( this year)?",
+            "(a[ck]tive?|available|offered|running|enabled|finished|completed?|taking part|included?)( this year)?",
         ),
-        (
-            "excluded",
-            "(is )?(withdrawn|inactive|cancell?ed|closed|deleted|archived|on leave|(on )?sabbatical|excluded?)",
-        ),
+        ("excluded", rf"({_EITHER} )?({GONE}|closed|not available|excluded?)( this year)?"),
         ("status", rf"({STUDENT} |{PROJECT} |response )?(status|state)|distribution channel|progress"),
-        ("eligible", "(is )?(eligible|allowed|qualified|permitted)"),
+        ("eligible", "eligible|allowed|qualified|permitted"),
         (
             "max_projects",
-            r"(?!.*student)((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){0,2}projects( .*)?|projects max)",
+            rf"(?!.*student)((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){{0,2}}{_PROJECTS}( .*)?|projects max)",
         ),
         ("target", rf"({LECTURER} )?(target|ideal)( {_HOW_MANY}| {STUDENT}| number)?|(work)?load target"),
         ("co_lecturer", f"(co|second(ary)?|2 nd|additional|other|joint|assistant) ?{LECTURER}( .*)?|{LECTURER} [2-9]"),
@@ -216,6 +218,13 @@ def mentions_a_choice(heading: str) -> bool:
 def is_a_reserve(heading: str) -> bool:
     """As "Reserve" and "Backup choice" are, which come after the numbered choices."""
     return bool(_RESERVE.fullmatch(_plain(_ASIDE.sub(" ", heading[:100]))))
+
+
+def counts_something_else(heading: str) -> bool:
+    """As "Max hours" and "Budget limit" do, which say how many, but not of students."""
+    plain = _plain(_ASIDE.sub(" ", heading[:_LONGEST_HEADING]))
+    rest = re.sub(rf"\b(max(imum)?|limit|upper|bound|total|overall|per|{_ID}|{PROJECT}|{LECTURER})\b", "", plain)
+    return bool(rest.strip()) and not re.search(rf"{STUDENT}|{_PLACES}|size|people|persons|members|supervis", rest)
 
 
 def stated_scale(heading: str) -> Scale | None:

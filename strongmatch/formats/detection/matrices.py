@@ -61,12 +61,13 @@ def _readings(heading: str, register: Register) -> Iterator[tuple[str, str]]:
     texts = [(heading, "")]
     if heading.endswith("]"):
         question, _, inner = heading[:-1].partition("[")
-        texts.append((inner.strip(), question))
-    halves = (heading.partition(mark) for mark in (" - ", ": ", ".", "_"))
+        texts += [(inner.strip(), question), (inner.rpartition("[")[2], "")]
+    halves = (heading.partition(mark) for mark in (" - ", ": ", "->", " – ", "? ", ".", "_"))
     texts += [(after.strip(), before) for before, _, after in halves if len(before) > 3]
     if after_noun := _NOUN_FIRST[register.noun].fullmatch(heading):
         texts.append((after_noun[1], ""))
     texts += [(before, after) for before, _, after in map(heading.rpartition, (" - ", " (")) if not before.isdigit()]
+    texts += [(part, heading.replace(part, "")) for part in heading.split(" - ")[1:-1][:5] if not part.isdigit()]
     texts.append((heading.partition("\n")[0], ""))
     for text, question in texts:
         is_a_place = text != heading and text.isdigit() and _A_PLACE.search(heading)
@@ -93,7 +94,8 @@ def is_matrix(guess: Guess, across: Across, register: Register, scale: str | Non
         if len(across) <= len(choices) or _ABOUT_ELSE.search(question) or any(one in lists for one in choices):
             return False
         is_bare = len(choices) == 1 and register.find(question)
-        return bool(is_bare or _ABOUT_LIKING.search(question.partition("[")[0])) and _are_numbers(cells)
+        is_liking = is_bare or _ABOUT_LIKING.search(question.partition("[")[0])
+        return bool(is_liking) and _are_numbers(cells) and _agrees_with(choices[0], across, register)
     if not _are_numbers(cells):
         is_a_scale = all(flag(cell) is not None or answer(cell) is not None for cell in cells)
         return bool(cells) and (is_a_scale or not (places or lists)) and not fits(Column(0, "", cells))
@@ -102,6 +104,17 @@ def is_matrix(guess: Guess, across: Across, register: Register, scale: str | Non
     named = {register.exactly(cell) for cell in cells if number(cell) != 0}
     names_others = None not in named and not named <= set(across.values())
     return not (names_others and (scale != "scores" or 2 * len(across) <= len(register)))
+
+
+def _agrees_with(first_choice: Column, across: Across, register: Register) -> bool:
+    """Whether the first choice mostly has its row's lowest number, or mostly its highest."""
+    lowest, highest = [], []
+    for row, cell in enumerate(first_choice.cells[:50]):
+        own = {one: amount(column.cells[row]) or place_in_words(column.cells[row]) for column, one in across.items()}
+        if (chosen := register.find(cell)) and (values := list(filter(None, own.values()))):
+            lowest.append(own.get(chosen) == min(values))
+            highest.append(own.get(chosen) == max(values))
+    return 4 * max(sum(lowest), sum(highest)) >= 3 * len(lowest)
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
@@ -123,7 +136,7 @@ def propose_matrix(guess: Guess, across: Across, register: Register, means: str 
             continue
         if is_in_the_grid or (is_alike and (is_between or heading[-1:].isdigit() or len(across) < len(register))):
             column.means, column.of = means, heading[:-1].partition("[")[2] if is_in_the_grid else heading
-        elif is_alike:
+        elif is_alike and column.position >= first.position - 1 and not guess.has("time", "started"):
             message = "A column beside a matrix holds numbers but was not read, as its heading is no known id."
             doubt([column], "unread_numbers", message)
 

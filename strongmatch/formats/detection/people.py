@@ -11,6 +11,7 @@ from strongmatch.formats.tables.table import Column, mostly
 _LECTURER_IF_ALONE = ("faculty", "owner", "guide", "host", "convenor", "convener")
 _NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list", "status", "tags")
 _TIME = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4},?[ T]\d\d?:\d\d")
+_MOST_RESPONSES = 100_000
 _TITLED = re.compile(r"(Dr|Prof(essor)?)\b")
 
 
@@ -33,7 +34,7 @@ def propose_identity(guess: Guess, noun: str, *, subject: bool = True, unlike: R
     has_codes = ids or mostly(any(map(str.isdigit, cell)) for one in table.having(noun) for cell in one.sample)
     if noun == "project" and subject and not has_codes:
         guess.propose("project_alias", "serial")
-    if ids and guess.hints[ids[0]].kind == "id" and _numbers_the_responses(guess, ids[0], noun):
+    if ids and guess.hints[ids[0]].kind == "id" and _numbers_the_responses(guess, ids[0], noun, unlike):
         ids.pop().means = "ignored"
     if subject and not table.naming(noun):
         _propose_first_column(guess, noun, unlike)
@@ -55,28 +56,34 @@ def is_distinct(cells: Sequence[str]) -> bool:
     return len(set(cells)) == len(cells)
 
 
-def _numbers_the_responses(guess: Guess, column: Column, noun: str) -> bool:
+def _numbers_the_responses(guess: Guess, column: Column, noun: str, unlike: Register | None) -> bool:
     """A Microsoft form has such an "ID" beside "Start time". In other forms it counts upwards while a person recurs."""
     if guess.has("started"):
         return True
-    others = guess.table.naming(noun)[1:]
+    is_a_form = _is_a_form(guess)
+    others = guess.table.naming(noun)[1:] or _could_be_people(guess.free("") if is_a_form else [], unlike)[:1]
     if noun != "student" or not others or is_distinct(list(map(folded, filter(None, others[-1].cells)))):
         return False
-    if not _counts_upwards(column) or (number(column.cells[-1]) or 0) > 3 * len(column.cells):
-        return False
-    if guess.has("time"):
-        doubt(
-            [column], "doubtful_id", "A column seems to number the responses, so it was not taken for the students' id."
-        )
-        return True
-    doubt([column], "doubtful_id", "A person recurs under two ids. If these only number the responses, ignore them.")
-    return False
+    last = number(column.cells[-1]) or 0
+    is_a_counter = is_a_form and last < _MOST_RESPONSES and counts_upwards(column)
+    if is_a_counter:
+        doubt([column], "doubtful_id", "A column seems to number the responses, so it was not taken for the id.")
+    elif is_a_form or (counts_upwards(column) and last <= 3 * len(column.cells)):
+        doubt([column], "doubtful_id", "A person recurs under two ids. If these only number responses, ignore them.")
+    return is_a_counter
+
+
+def _could_be_people(columns: Sequence[Column], unlike: Register | None) -> list[Column]:
+    """Those with a few words in every row, which seldom recur."""
+    varied = (one for one in columns[:50] if all(one.cells) and 2 * len(set(one.cells)) > len(one.cells))
+    short = (one for one in varied if all(cell.count(" ") < 5 for cell in one.sample))
+    return [one for one in short if not (one.holds_numbers or holds_times(one) or _names(one, unlike))]
 
 
 def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> None:
     """The first column that could be ids. A matrix's corner may hold any caption, and a form counts responses."""
     table = guess.table
-    is_a_form = guess.has("time", "started") or any(map(holds_times, table.columns[:50]))
+    is_a_form = _is_a_form(guess)
     candidates: list[Column] = []
     for column in guess.free()[: 50 if table.header else 1]:
         kind = guess.hints[column].kind
@@ -84,22 +91,26 @@ def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> N
         if is_past_the_ids and (column.position or _names(column, unlike)):
             break
         is_a_corner = not column.position and not column.holds_numbers and kind not in ("time", "started", "response")
-        if (kind not in _NO_GOOD_AS_A_KEY or (is_a_corner and not _names(column, unlike))) and not holds_times(column):
+        is_a_choice = not candidates and table.header and not column.holds_numbers and _names(column, unlike)
+        if (kind not in _NO_GOOD_AS_A_KEY or is_a_corner) and not is_a_choice and not holds_times(column):
             candidates.append(column)
-    if is_a_form and candidates and _counts_upwards(candidates[0]):
-        words = (one for one in candidates if not one.holds_numbers and not _names(one, unlike))
-        candidates = [one for one in words if 2 * len(set(one.cells)) > len(table) and all(one.cells)] or candidates
+    if is_a_form and candidates and (counts_upwards(candidates[0]) or 2 * len(set(candidates[0].cells)) < len(table)):
+        candidates = _could_be_people(candidates, unlike) or candidates
     for column in candidates[:1]:
         column.means = noun
         if is_a_form:
             doubt([column], "doubtful_id", f"No heading says who the {noun} is, so the first likely column was taken.")
 
 
+def _is_a_form(guess: Guess) -> bool:
+    return bool(guess.has("time", "started")) or any(map(holds_times, guess.table.columns[:50]))
+
+
 def _names(column: Column, register: Register | None) -> bool:
     return register is not None and fitting(register)(column)
 
 
-def _counts_upwards(column: Column) -> bool:
+def counts_upwards(column: Column) -> bool:
     """With few gaps, as some responses will have been deleted."""
     numbers = [number(cell) or 0 for cell in column.cells]
     return is_distinct(column.cells) and numbers == sorted(numbers) and 0 < numbers[-1] - numbers[0] < 3 * len(numbers)

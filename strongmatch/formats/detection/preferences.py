@@ -5,7 +5,7 @@ import re
 from strongmatch.formats.detection.attributes import propose_grade
 from strongmatch.formats.detection.choices import propose_choices
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, fitting, naming
-from strongmatch.formats.detection.headings import LECTURER, may_be_a_person, stated_scale
+from strongmatch.formats.detection.headings import LECTURER, may_be_a_person, place_in_words, stated_scale
 from strongmatch.formats.detection.matrices import (
     Across,
     by_position,
@@ -27,9 +27,9 @@ _MEANING_OF_VALUE = {"rank": "rank", "choice": "rank", "grade": "score", "weight
 
 def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
     table, projects = guess.table, known["project"]
-    if table.having("list_down"):
+    if table.having("list_down") or lists_downwards(guess, projects):
         table.rows_are = "project"
-        return propose_across(guess, known["student"])
+        return propose_across(guess, known["student"], "list_down")
     is_bare = is_bare_matrix(guess, projects, scale)
     table.rows_are = table.rows_are or ("project" if _has_projects_as_rows(guess, projects, is_bare) else "student")
     if table.rows_are == "student" and has_pairs(guess, "project") and not table.having(*LISTS):
@@ -50,6 +50,15 @@ def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
     if table.rows_are == "student":
         propose_grade(guess)
     return None
+
+
+def lists_downwards(guess: Guess, register: Register) -> bool:
+    """Whether the first column counts "1st choice", "2nd choice", beside a list in each of the others."""
+    first, *others = guess.free() or [Column(0, "", [""])]
+    is_counted = all(place_in_words(cell) == place for place, cell in enumerate(first.cells, 1))
+    if is_counted and others and guess.table.header and mostly(map(fitting(register), others[:20])):
+        first.means = "ignored"
+    return first.means == "ignored"
 
 
 def is_bare_matrix(guess: Guess, register: Register, scale: str | None) -> bool:
@@ -95,7 +104,7 @@ def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bo
         {*guess.has("place", "list")} - {free[0]} or headed_by(guess, projects)
     ):
         return False
-    is_paired = has_pairs(guess, "project") and not is_distinct(free[0].cells)
+    is_paired = (has_pairs(guess, "project") or not guess.has(*naming("project"))) and not is_distinct(free[0].cells)
     return not is_paired and mostly(projects.find(cell) is not None for cell in free[0].sample)
 
 

@@ -2,18 +2,30 @@
 
 from collections.abc import Sequence
 
-from strongmatch.formats.detection.attributes import propose_grade, propose_places, propose_status
+from strongmatch.formats.detection.attributes import (
+    propose_capacity_by_cells,
+    propose_grade,
+    propose_places,
+    propose_status,
+)
+from strongmatch.formats.detection.cell_hints import find_lecturers, hint_at_people
 from strongmatch.formats.detection.guess import Guess, Known, fitting
 from strongmatch.formats.detection.header_rows import first_full_row
 from strongmatch.formats.detection.matrices import by_position, propose_matrix
-from strongmatch.formats.detection.people import mentions_in, propose_identity, propose_owner, propose_titles
+from strongmatch.formats.detection.people import (
+    is_distinct,
+    mentions_in,
+    propose_identity,
+    propose_owner,
+    propose_titles,
+)
 from strongmatch.formats.detection.preferences import propose_preferences
 from strongmatch.formats.detection.rankings import propose_eligibility, propose_rankings, propose_rankings_beside
 from strongmatch.formats.detection.roles import holds_lists, sort_offers, sort_opinions
 from strongmatch.formats.detection.rules import propose_programmes, propose_rules
 from strongmatch.formats.detection.scales import propose_scale
 from strongmatch.formats.detection.unread import doubt_the_unread
-from strongmatch.formats.grids.cells import folded
+from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.layout.documents import Layout
 from strongmatch.formats.layout.fitting import entries_for, headings_in, share_out
@@ -41,8 +53,11 @@ def propose(grids: Sequence[Grid], roles: dict[str, str], layout: Layout, scale:
     known = {noun: Register(noun, log, layout["names"].get(noun)) for noun in NOUNS}
     _propose_offers(guesses, known)
     for guess in guesses:
-        if not guess.is_sure and guess.table.holds not in ("projects", "lecturers", "ignored"):
-            _reconsider_header(guess, known["project"])
+        if guess.table.holds not in ("projects", "lecturers", "ignored") and "header" not in guess.entry:
+            if not guess.is_sure:
+                _reconsider_header(guess, known["project"])
+            _lower_the_header(guess, known["project"])
+    hint_at_people(_holding(guesses, "", "students", "rankings", "class_list"), known)
     sort_opinions([guess for guess in guesses if len(guess.table)], known)
     for guess in guesses:
         if not guess.table.holds:
@@ -64,6 +79,8 @@ def _holding(guesses: Sequence[Guess], *holds: str) -> list[Guess]:
 
 def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
     sort_offers([guess for guess in guesses if len(guess.table)])
+    for guess in [] if _holding(guesses, "lecturers") else _holding(guesses, "projects"):
+        find_lecturers(guess, guesses)
     projects, lecturers = known["project"], known["lecturer"]
     choosers = _holding(guesses, "students") or [one for one in _holding(guesses, "") if one.named != "rankings"]
     for guess in _holding(guesses, "lecturers", "projects"):
@@ -111,6 +128,8 @@ def _propose_by_position(guess: Guess, lecturers: Register) -> None:
     fields, columns = FIELDS[table.holds], table.columns
     if table.holds == "projects" and len(columns) > 1 and not columns[1].holds_numbers:
         fields = ["project", "lecturer", "capacity"] if len(columns) == 3 and columns[2].holds_numbers else ["project"]
+    if len(columns) == 1 and columns[0].holds_numbers and not is_distinct(columns[0].cells):
+        fields = ["capacity"]
     for place, column in enumerate(columns[2:] if fields[-1] == "list" and len(columns) > 3 else (), 1):
         if not column.given:
             column.means, column.place = "choice", place
@@ -130,7 +149,7 @@ def _reconsider_by_mentions(guess: Guess, others: Sequence[Guess]) -> None:
 
 def _reconsider_header(guess: Guess, projects: Register) -> None:
     """Once the projects are known: a row is no header if it names one where the rows below do, and otherwise it is."""
-    (number, top), *below = guess.grid.rows[first_full_row(guess.grid) :][:40]
+    (row, top), *below = guess.grid.rows[first_full_row(guess.grid) :][:40]
     fits = fitting(projects)
     columns = [Column(0, "", [cells[at] for _, cells in below if at < len(cells)]) for at in range(min(len(top), 30))]
     named = [
@@ -140,9 +159,27 @@ def _reconsider_header(guess: Guess, projects: Register) -> None:
     ]
     is_across = mostly(bool(projects.find(cell)) and not cell.isdigit() for cell in top[1:30])
     if named or is_across:
-        header = [] if any(named) else [number]
+        header = [] if any(named) else [row]
         if header != guess.table.header:
             guess.start(header)
+
+
+def _lower_the_header(guess: Guess, projects: Register) -> None:
+    """A matrix may have its projects' titles below their ids, or their lecturers above them."""
+
+    def names_them(cells: list[str]) -> bool:
+        return mostly(bool(cell and number(cell) is None and projects.find(cell)) for cell in cells[1:30])
+
+    header = guess.table.header
+    rows = [row for row in guess.grid.rows[:40] if header and row[0] >= header[-1]][:8]
+    is_wide = len(rows) > 3 and len(rows[1][1]) > max(2, len(projects) / 2)
+    if (
+        is_wide
+        and not guess.has("place", "list")
+        and names_them(rows[1][1])
+        and not any(names_them(cells) for _, cells in rows[2:])
+    ):
+        guess.start([row for row, cells in rows[:2] if names_them(cells)])
 
 
 def _propose_students(guesses: Sequence[Guess], known: Known, scale: str | None) -> None:
@@ -175,6 +212,7 @@ def _propose_the_rest(guesses: Sequence[Guess], known: Known, scale: str | None)
         propose_rules(guess, known)
         if guess.table.holds in ("projects", "lecturers"):
             propose_rankings_beside(guess, known["student"], scale)
+            propose_capacity_by_cells(guess, known)
     propose_programmes(next(iter(_holding(guesses, "projects")), None), guesses)
 
 

@@ -1,13 +1,12 @@
 """The shape of a table that has the students on one side, and projects or lecturers on the other."""
 
 import re
+from collections.abc import Callable
 
 from strongmatch.formats.detection.attributes import propose_grade
-from strongmatch.formats.detection.guess import Guess, Known, doubt, naming
+from strongmatch.formats.detection.guess import Guess, Known, doubt, fitting, naming
 from strongmatch.formats.detection.headings import LECTURER, PROJECT, hint
-from strongmatch.formats.detection.matrices import (
-    headed_by,
-)
+from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import propose_identity
 from strongmatch.formats.detection.preferences import (
     has_ids,
@@ -16,12 +15,12 @@ from strongmatch.formats.detection.preferences import (
     propose_lists,
     propose_value,
 )
-from strongmatch.formats.detection.roles import has_pairs
+from strongmatch.formats.detection.roles import has_pairs, owner_by_name
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import amount
 from strongmatch.formats.tables.meanings import IN_A_MATRIX, NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
-from strongmatch.formats.tables.table import mostly
+from strongmatch.formats.tables.table import Column, mostly
 
 
 def propose_rankings_beside(guess: Guess, students: Register, scale: str | None) -> None:
@@ -40,11 +39,21 @@ def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
     """A table that holds rankings and nothing else."""
     table = guess.table
     first, *others = [column for column in table.columns if column.is_filled] or table.columns
+    nouns = [table.columns_are] if table.columns_are else ["lecturer", "project"]
+    judges = max((known[noun] for noun in nouns), key=lambda register: len(headed_by(guess, register)))
+    across, names_students = headed_by(guess, judges).keys(), fitting(known["student"])
     counts_up = all(amount(cell) == place for place, cell in enumerate(first.cells, 1))
-    is_downwards = hint(first.heading).kind in ("rank", "choice", "weight") and counts_up and others
-    if table.having("list_down") or (is_downwards and {*others} <= headed_by(guess, known["lecturer"]).keys()):
-        table.rows_are, first.means = "student", first.means or "ignored"
-        return propose_across(guess, known[table.columns_are or "lecturer"], "list_down")
+    is_counted = hint(first.heading).kind in ("rank", "choice", "weight") and counts_up
+    are_lists = (
+        others and {*others} <= across and (is_counted or (not others[0].holds_numbers and names_students(others[0])))
+    )
+    if table.having("list_down") or are_lists:
+        table.rows_are = "student"
+        if first not in across:
+            first.means = first.means or "ignored"
+        return propose_across(guess, judges, "list_down")
+    if (owner := owner_by_name(guess, known)) and not table.having(*IN_A_MATRIX, "class_rank", "grade"):
+        return _propose_own_sheet(guess, *owner, names_students)
     table.rows_are = table.rows_are or _rows_of(guess, known)
     if table.header or has_ids(guess, _columns_of(guess, known), known):
         propose_identity(
@@ -61,6 +70,18 @@ def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
     else:
         propose_grade(guess)
     return None
+
+
+def _propose_own_sheet(guess: Guess, noun: str, owner: str, names_students: Callable[[Column], bool]) -> None:
+    """One lecturer's or project's ranking: the students with a number each, or in order."""
+    guess.table.rows_are, guess.table.columns_are = "student", noun
+    if own := propose_value(guess):
+        propose_identity(guess, "student")
+    else:
+        own = guess.propose("list_down", *naming("student"), "name", "", only=names_students)
+        doubt(own, "guessed_column", f"A table that is named after a {noun} was taken for their list, best at the top.")
+    for column in own:
+        column.of = owner
 
 
 def propose_eligibility(guess: Guess, known: Known) -> None:
@@ -84,6 +105,9 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
         guess.propose("vetoes" if guess.rule == "vetoed" else "pinned", *naming(other.noun))
     elif headed_by(guess, other) or table.having("eligible", "vetoed") or not table.header:
         propose_across(guess, other, means)
+    for cell in sorted({cell for column in table.having("eligible") for cell in set(column.cells) if len(cell) < 20}):
+        if hint(plain := re.sub("^(not |in|un)", "", cell.lower())).kind == "eligible":
+            table.labels.setdefault(cell, int(plain == cell.lower()))
 
 
 def _rows_of(guess: Guess, known: Known) -> str:

@@ -1,9 +1,10 @@
 """What each table holds, from its headings, its cells and its name."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, fitting, naming
-from strongmatch.formats.detection.header_rows import is_all_numbers
+from strongmatch.formats.detection.header_rows import first_full_row, is_all_numbers
 from strongmatch.formats.detection.headings import may_be_a_person
 from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
@@ -70,6 +71,14 @@ def sort_offers(guesses: Sequence[Guess]) -> None:
         is_old = role in firm and guess.named == "notes"
         is_bare = role == "projects" and is_told and guess not in telling
         guess.table.holds = "" if is_old or is_bare else role
+    owners = [one for guess in guesses if guess.table.holds == "projects" for one in guess.has(*naming("lecturer"))]
+    names = {cell for column in owners if not column.holds_numbers for cell in column.cells} - {""}
+    for guess in roles:  # A sheet named "Staff" with a column for each of them holds their lists.
+        if (
+            len(names.intersection(guess.grid.rows[first_full_row(guess.grid)][1])) > 1
+            and guess.table.holds == "lecturers"
+        ):
+            guess.table.holds = "rankings"
     if not any(guess.table.holds == "projects" for guess in guesses):
         for guess in [guess for guess in roles if _is_what_others_choose(guess, guesses)][:1]:
             guess.table.holds = "projects"
@@ -106,7 +115,7 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
 
     # "Results" may be a form's, but with other preferences at hand it is more likely last year's, or our own.
     for guess in sorted(having(""), key=lambda guess: guess.named == "notes"):
-        role = _opinion_role(guess, known)
+        role = _opinion_role(guess, known, is_alone=having("") == [guess] and not having("students") + having("either"))
         is_needed = role in ("students", "either") and not having("students") and not having("either")
         guess.table.holds = role if guess.named != "notes" or is_needed else "ignored"
     either = having("either")
@@ -127,9 +136,17 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
     lists = sorted(having("class_list"), key=lambda guess: (len(guess.table), "holds" in guess.entry))
     if lists and not having("students") and "holds" not in lists[-1].entry:
         lists.pop().table.holds = "students"
-    for guess in lists[:-1]:
-        if "holds" not in guess.entry and guess.has("rank", "grade", "tags"):
+    answers = max((len(guess.table) for guess in having("students") if guess.has("place", "list")), default=0)
+    for guess in lists:
+        is_short = 2 * len(guess.table) < answers
+        if "holds" in guess.entry or (guess is lists[-1] and not is_short):
+            continue
+        if guess.has("rank", "grade", "tags"):
             guess.table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
+        elif is_short:
+            guess.table.holds = "ignored"
+            message = "A table names some of the students, and was not read. If they have left, drop their names."
+            guess.table.origin.warn("unread_students", message, "each is dropped by --map 'student:NAME='")
     for guess in having("unknown"):
         guess.table.holds = "ignored"
         if not guess.grid.sheet:
@@ -162,12 +179,23 @@ def _holds_rules(guess: Guess, known: Known, *, is_a_matrix: bool) -> bool:
     return bool(has_rules) and not guess.has("list", *VALUE_HINTS)
 
 
-def _opinion_role(guess: Guess, known: Known) -> str:
+def owner_by_name(guess: Guess, known: Known) -> tuple[str, str] | None:
+    """The noun and id of the lecturer or project after whom a sheet or a file is named."""
+    name = guess.grid.sheet or PurePath(guess.grid.file).stem
+    for noun in ("lecturer", "project") if not guess.has(*naming("lecturer"), *naming("project")) else ():
+        if not name.isdigit() and (identity := known[noun].find(name)) in known[noun].entries:
+            return noun, str(identity)
+    return None
+
+
+def _opinion_role(guess: Guess, known: Known, *, is_alone: bool) -> str:
     """What the table holds; "either" for preferences or rankings; or "unknown"."""
     projects, lecturers, named, table = known["project"], known["lecturer"], guess.named, guess.table
     of_students, of_projects, of_lecturers = (bool(guess.has(*naming(noun))) for noun in NOUNS)
     by_projects = len(headed_by(guess, projects)) > min(1, len(projects) - 1) >= 0
     has_lists = guess.has("place", "list")
+    if owner_by_name(guess, known) and (of_students or len(table.columns) < 3) and not (by_projects or has_lists):
+        return "rankings"
     if _holds_rules(guess, known, is_a_matrix=by_projects):
         is_a_list = named == "students" and not guess.rule and guess.has("pinned", "vetoes")
         return "class_list" if is_a_list else "eligibility"
@@ -180,14 +208,14 @@ def _opinion_role(guess: Guess, known: Known) -> str:
     if not of_students and (of_lecturers or of_projects):
         return "rankings" if of_lecturers and named != "students" else "either"
     if (has_lists or guess.has("numbered")) and not headed_by(guess, lecturers):
-        return "students" if of_students else "either"
+        lists_projects = any(not one.holds_numbers and fitting(projects)(one) for one in guess.has("place", "list"))
+        return "students" if of_students or (lists_projects and named != "rankings") else "either"
     if headed_by(guess, lecturers):
         return "rankings"
     if holds_lists(guess, projects):
         return "students" if of_students else "either"
-    if table.having(*NUMBERS) or (
-        not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers and named != "rankings"
-    ):
+    is_bare = not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers
+    if table.having(*NUMBERS) or (is_bare and (is_alone or named != "rankings")):
         return "either"
     if named == "rankings" and (guess.has(*_SAYS_WHO, "grade") or not table.columns[0].heading or not guess.is_sure):
         return "rankings"

@@ -8,6 +8,8 @@ from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import folded, words
 from strongmatch.formats.tables.table import Column
 
+_MOST_GROUPS = 20
+
 
 def propose_rules(guess: Guess, known: Known) -> None:
     table = guess.table
@@ -33,8 +35,7 @@ def propose_programmes(projects: Guess | None, guesses: Sequence[Guess]) -> None
     people = [guess for guess in guesses if guess.table.rows_are == "student"]
 
     def is_wanted(column: Column) -> bool:
-        parts = (words(part) for cell in column.sample for part in re.split("[,;/|]", cell))
-        return any(part and wanted.issuperset(part) for part in parts)
+        return any(wanted.issuperset(tag.split()) for tag in _tags_in(column))
 
     for guess in people if not any(guess.table.having("tags") for guess in people) else ():
         if limits and not guess.propose("tags", "tags", only=is_wanted):
@@ -48,6 +49,26 @@ def propose_programmes(projects: Guess | None, guesses: Sequence[Guess]) -> None
             column.means = "open_to"
         else:
             doubt([column], "unread_rule", "A column limits who may take a project, but no student has a programme.")
-    if projects and not limits and any(guess.has("tags") for guess in people):
-        varied = [column for column in projects.free("tags") if len(set(column.sample)) > 1]
-        doubt(varied, "unread_rule", "The projects' programmes were not read. To keep to them, call them open_to.")
+    if projects and not limits:
+        _doubt_shared_words(projects, people)
+
+
+def _doubt_shared_words(projects: Guess, people: Sequence[Guess]) -> None:
+    """Projects that are marked with the words which sort the students into groups may be only for those groups."""
+    columns = (one for guess in people for one in (*guess.table.having("tags"), *guess.free("tags", "")[:50]))
+    groups = [_tags_in(one) for one in columns if not holds_flags([one]) and len(set(one.cells)) <= _MOST_GROUPS]
+    shared = set().union(*(own for own in groups if len(own) > 1))
+    has_tags = any(guess.has("tags") for guess in people)
+    for column in projects.free("tags", ""):
+        is_alike = (has_tags and projects.hints[column].kind) or (
+            not column.holds_numbers and shared & _tags_in(column)
+        )
+        if is_alike and len(set(column.cells)) > 1:
+            doubt(
+                [column], "unread_rule", "The projects' programmes were not read. To keep to them, call them open_to."
+            )
+
+
+def _tags_in(column: Column) -> set[str]:
+    parts = (part for cell in column.sample for part in re.split("[,;/|]| or | and | only$", cell[:200]))
+    return {" ".join(words(part)) for part in parts} - {""}

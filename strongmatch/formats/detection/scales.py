@@ -19,7 +19,7 @@ _ANSWERS = [
         r"(slightly|not very|a little) \w+|low|if (necessary|needed|need be|i must)|rather not|last resort",
     )
 ]
-_MOST_LABELS = 12
+_MAYBE, _MOST_LABELS = 3, 12
 
 
 def answer(cell: str) -> int | None:
@@ -56,6 +56,19 @@ def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> b
     return is_needed
 
 
+def _keenness(words: Sequence[str]) -> dict[str, int | None]:
+    """As `answer`, but also for stars, the letters A to E, and any one word between a yes and a no."""
+    if {*"".join(words)} <= {*"★☆⭐*+"}:
+        return {word: 1000 - len(stars) if (stars := word.replace("☆", "")) else 0 for word in words}
+    if {*map(folded, words)} <= {*"abcde"}:
+        return {word: ord(folded(word)) for word in words}
+    others = {folded(word) for word in words if flag(word) is None}
+    is_between = len(others) == 1 and {*map(flag, words)} == {True, False, None}
+    return {
+        word: _MAYBE if is_between and flag(word) is None and answer(word) is None else answer(word) for word in words
+    }
+
+
 def _propose_labels(
     table: Table, columns: list[Column], cells: set[str], words: set[str], *, is_reversed: bool
 ) -> bool:
@@ -64,7 +77,7 @@ def _propose_labels(
     new = sorted(word for word in words if folded(word) not in given)
     labels: dict[str, float | None] = {word: 0 if answer(word) == 0 else place_in_words(word) for word in new}
     if None in labels.values() and not any(map(number, cells)):
-        answers = {word: answer(word) for word in new}
+        answers = _keenness(new)
         levels = sorted({0, *filter(None, answers.values())})
         labels = {word: None if level is None else levels.index(level) for word, level in answers.items()}
         if any(labels.values()) and {*map(folded, new)} - {"yes", "maybe", "no"}:

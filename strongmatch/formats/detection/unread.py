@@ -1,25 +1,34 @@
 """Doubts about the columns that are not read, but could change the allocation."""
 
 import re
+from collections import Counter
+from itertools import pairwise
 
 from strongmatch.formats.detection.attributes import OUT_OF_PLAY
 from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
-from strongmatch.formats.detection.guess import Guess, Known, fitting, naming
+from strongmatch.formats.detection.guess import Guess, Known, doubt, fitting, naming
+from strongmatch.formats.detection.headings import GONE
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.tables.meanings import PREFERENCES
-from strongmatch.formats.tables.table import Column, mostly
+from strongmatch.formats.tables.table import Column, Table, mostly
 
 _WITHDRAWN = re.compile(
     r"withdrawn|cancell?ed|not running|no longer (offered|available)|pre-?(arranged|assigned)", re.I
 )
-_HIGHEST_GRADE = 1000
+_MARKED_TITLE = re.compile(
+    rf"(?:[(\[*]|[-–:] ){GONE}[)\]*]*$|^[(\[*]*{GONE}(?:[)\]*:]| [-–])", re.IGNORECASE | re.MULTILINE
+)
+_HIGHEST_GRADE, _MOST_PLACES = 1000, 50
 _MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it withdraws or pins them, say so.")
 
 
 def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
     """`is_ranked` says whether any table ranks the students."""
     table = guess.table
+    titles = table.having("project", "project_name") if table.holds == "projects" else []
+    marked = (one for one in titles if _MARKED_TITLE.search("\n".join(one.cells)))
+    doubt(marked, "unread_flags", "A title says that its project is withdrawn. If so, give it the capacity 0.")
     for column in guess.free():
         is_an_index = table.header and not column.position and not column.heading
         has_slipped = column.position >= table.headed_width and not table.grid.sheet
@@ -43,14 +52,20 @@ def _if_it_names(guess: Guess, column: Column, known: Known) -> tuple[str, str] 
             names = is_like_a_choice and bool(table.having(*PREFERENCES)) and fitting(register)(column)
         elif noun == "lecturer" and table.holds != "projects" and table.naming("project"):
             names = False
-        elif noun == table.rows_are == "student":
+        elif noun == table.rows_are or (noun == "lecturer" and table.holds == "projects" and not table.naming(noun)):
             names = mostly(map(bool, map(register.exactly, column.sample)))
         else:
-            names = fitting(register)(column)
+            is_a_note = noun == "student" and table.holds == "projects"
+            names = fitting(register)(column) or (is_a_note and any(map(register.exactly, _pairs_of_words(column))))
         if names:
             message = f"A column names {noun}s but was not read. If it holds a choice, a pin or a veto, say so."
             return f"unread_{noun}s", message
     return None
+
+
+def _pairs_of_words(column: Column) -> list[str]:
+    """Among these would be the name in "Promised to Ida Ek"."""
+    return [" ".join(pair) for cell in column.sample for pair in pairwise(re.findall(r"[\w'-]+", cell[:200]))]
 
 
 def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tuple[str, str] | None:
@@ -64,12 +79,51 @@ def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tup
         return "unread_capacity", "A column of numbers was not read, and no capacity was found. If it is one, say so."
     if len(set(column.cells)) > 1 and holds_flags([column]):
         return _MARKS_ROWS
+    if is_offer and are_counts and not kind and len(values) > 1 and _goes_with_the_places(table, column):
+        return "unread_capacity", "A column of numbers was not read. If it is a minimum or a limit, say so."
+    if (
+        table.holds == "projects"
+        and kind in ("", "name", "email")
+        and not table.naming("lecturer")
+        and _holds_people(column)
+    ):
+        return "unread_lecturers", "A column may name the projects' lecturers, but was not read. If it does, say so."
     if not is_offer and not is_ranked and are_counts and len(values) > 1 and column.heading and kind in ("", "weight"):
         return "unread_ranking", "A column of numbers was not read. If it ranks the students, say so."
-    if kind in ("pinned", "vetoes") or any(
-        OUT_OF_PLAY.fullmatch(folded(cell)) or _WITHDRAWN.search(cell[:200]) for cell in column.sample
+    if (
+        kind in ("pinned", "vetoes")
+        or _singles_out(column, kind)
+        or any(OUT_OF_PLAY.fullmatch(folded(cell)) or _WITHDRAWN.search(cell[:200]) for cell in column.sample)
     ):
         return _MARKS_ROWS
     if not table.header:
         return "unread_column", "A column of a table with no header was not read. Say what it is."
     return None
+
+
+def _singles_out(column: Column, kind: str) -> bool:
+    """Whether a word or two sets a few rows apart from all the others, in whatever language."""
+    if kind not in ("", "status") or column.holds_numbers or ABOUT_A_CHOICE.search(column.heading):
+        return False
+    (_, usual), *others = Counter(column.cells).most_common(5)
+    are_marks = 0 < len(others) < 4 and all(cell.count(" ") < 2 for cell, _ in others) and any(dict(others))
+    return are_marks and (kind == "status" or 5 * usual >= 4 * len(column.cells))
+
+
+def _goes_with_the_places(table: Table, column: Column) -> bool:
+    """A minimum or a count of places taken is never above the capacity, and a lecturer has one limit throughout."""
+    if all(
+        (number(cell) or 0) <= (number(most) or 0)
+        for places in table.having("capacity")
+        for cell, most in zip(column.cells, places.cells, strict=True)
+    ):
+        return True
+    owners = next((one.cells for one in table.naming("lecturer")), ())
+    is_small = all((number(cell) or 0) <= _MOST_PLACES for cell in column.sample)
+    return is_small and len({*zip(owners, column.cells, strict=False)}) == len(set(owners)) < len(owners)
+
+
+def _holds_people(column: Column) -> bool:
+    """Emails, or a few words with capitals, some of which recur."""
+    are_names = mostly("@" in cell or (cell.istitle() and 0 < cell.count(" ") < 4) for cell in column.sample)
+    return are_names and len(set(column.cells)) < len(column.cells)

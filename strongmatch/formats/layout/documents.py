@@ -132,7 +132,13 @@ def corrected(
         rows = (
             [int(row) for row in value.split(",") if int(row)] if re.fullmatch(r"\d{1,7}(,\d{1,7})?", value) else None
         )
-        result["tables"].setdefault(name, {})[field] = value if rows is None else rows
+        entry = result["tables"].setdefault(name, {})
+        if field.startswith("labels."):
+            entry.setdefault("labels", {})[field.partition(".")[2]] = (
+                int(value) if re.fullmatch(r"\d{1,7}", value) else value
+            )
+        else:
+            entry[field] = value if rows is None else rows
     for text in names:
         key, meant = halves(text, "[NOUN:]TEXT=ID, or nothing after = to drop the name")
         noun, _, name = key.partition(":")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from strongmatch.formats.grids.cells import flag, is_nothing
 from strongmatch.formats.reader.draft import Draft
-from strongmatch.formats.reader.identities import SEVERAL_SUPERVISORS, define, members, refer
+from strongmatch.formats.reader.identities import SEVERAL_SUPERVISORS, define, fill_down, members, refer
 from strongmatch.formats.reader.values import read_flags, read_numbers, sole
 from strongmatch.formats.reading import quoted
 from strongmatch.formats.tables.table import Table
@@ -25,6 +25,10 @@ def read_lecturers(table: Table, draft: Draft) -> list[str]:
 def read_projects(table: Table, draft: Draft) -> list[str]:
     """Read these after the lecturers, if those have a table."""
     ids = define(table, draft.projects)
+    owners, titles = table.naming("lecturer"), table.naming("project")
+    if owners and titles and owners[0].position < titles[0].position and fill_down(table, "lecturer"):
+        message = "A project has no lecturer, and was given the one who is named above it."
+        table.origin.warn("lecturer_from_above", message, str(owners[0]))
     lecturers = _lecturers_of(table, ids, draft)
     first_rows: dict[str, int] = {}
     naming = [*table.naming("project"), *table.naming("lecturer")]

@@ -120,6 +120,10 @@ def _read_eligibility(table: Table, ids: Sequence[str], draft: Draft) -> None:
                 if says[cell] != (means == "eligible") and ids[row] and partner[row]:
                     _pair(draft, "vetoes", {noun: ids[row], other: partner[row]}, (table, row, column))
                     vetoes += 1
+        are_marks_alone = means == "eligible" and not says.get("", True) and not columns[0].given
+        if are_marks_alone and 4 * vetoes > 3 * len(ids) * len(columns):
+            message = "Few pairs are marked, and they were read as the only ones allowed. They may be the vetoes."
+            table.origin.warn("guessed_table", message, f"if so, say so {table.flag(columns, 'vetoed')}")
         blank = f", where a blank is {'' if says[''] == (means == 'eligible') else 'not '}allowed" if "" in says else ""
         table.remarks.append(f"{counted(vetoes, 'pair')} not allowed{blank}")
 

@@ -81,11 +81,15 @@ def read_flags(table: Table, columns: Sequence[Column], *, blank: bool | None = 
     said = {cell: answer for cell in distinct if (answer := flag(cell)) is not None}
     if mostly(number(cell) is not None for cell in distinct - {""}) and {"100", "100%"} & distinct:
         said = {cell: number(cell) == 100 for cell in distinct - {""}}
+    if (crosses := distinct & {"x", "X"}) and distinct & {"✓", "✔", "☑"} and not _labelled(table, crosses):
+        said |= dict.fromkeys(crosses, False)
+        table.origin.warn("guessed_labels", "Beside ticks, an x was read as no.", str(columns[0]))
     said |= {cell: bool(value) for cell, value in _labelled(table, distinct).items()}
     wrong = {cell for cell in distinct - said.keys() if not is_nothing(cell)}
     for column in columns if wrong else ():
         for row, cell in enumerate(column.cells):
             if cell in wrong:
-                table.at(row, column).fault(damage(cell) or f"{quoted(cell)} is neither yes nor no")
+                advice = f"Correct it, or say that it is 1 or 0 {table.label_flag(cell)}"
+                table.at(row, column).fault(damage(cell) or f"{quoted(cell)} is neither yes nor no. {advice}")
                 wrong.discard(cell)
     return dict.fromkeys(distinct, not all(said.values()) or not said if blank is None else blank) | said

@@ -19,6 +19,7 @@ _NAME_THEN_BLURB = re.compile(r"([^\n]+?)(?: ?:| [-–—])\s+((?:\S+\s+){2}.+)"
 _CODE = re.compile(r"([A-Za-z]*)0*([0-9]+)")
 _DECIMAL = re.compile(r"(\d+)\.(\d+)")
 LONGEST_LABEL = 2000
+_LONGEST_NAME = 60
 _SUGGEST_AMONG = 3000
 _MOST_COMPARISONS = 300_000
 
@@ -175,7 +176,12 @@ class Register:
     def lookalikes(self) -> Iterator[list[str]]:
         """Groups of ids that may be spellings of one."""
         index = _index((self._loose_key(identity), identity) for identity in self.entries)
-        return (group for group in index.values() if len(group) > 1)
+        yield from (group for group in index.values() if len(group) > 1)
+        # Only a lecturer's name is typed anew for each project, so only there is a slip likely to make two of one.
+        slips = _index(
+            (slip, group[0]) for key, group in index.items() if self.noun == "lecturer" for slip in _slips(key)
+        )
+        yield from map(list, dict.fromkeys(tuple(group) for group in slips.values() if len(group) > 1))
 
     def all_labels(self) -> Iterator[tuple[str, str]]:
         return ((label, identity) for identity, labels in self.labels.items() for label in (identity, *labels))
@@ -232,6 +238,14 @@ class Register:
 
 def _unpadded(text: str) -> str:
     return " ".join(word for word in words(text) if word not in _PADDING)
+
+
+def _slips(name: str) -> Iterator[str]:
+    """The name, and it without each letter of a long word. Names that are one slip apart share one of these."""
+    if " " in name and len(name) < _LONGEST_NAME and name.replace(" ", "").isalpha():
+        yield name
+        for word in re.finditer(r"\w{4,}", name):
+            yield from (name[:at] + name[at + 1 :] for at in range(*word.span()))
 
 
 def _index(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
