@@ -75,9 +75,17 @@ def test_a_table_that_has_the_students_ids_is_about_them():
     assert ranking(reading) == " ".join(reversed(NAMES))
 
 
-def test_a_short_list_of_students_is_no_class_list():
-    reading = read_loose(students=choices(), projects=PROJECTS, gone="Student\nIda Ek\n")
+@pytest.mark.parametrize("name", ["fixed", "allocations"])
+@pytest.mark.parametrize("text", ["Student\nIda Ek\n", "Student,Project\nIda Ek,P2\n"])
+def test_a_table_of_a_few_students_is_named_and_not_read(name, text):
+    reading = read_loose(students=choices(), projects=PROJECTS, **{name: text})
     assert (lists(reading), warned(reading)) == (WANTED, {"unread_students"})
+
+
+def test_such_a_table_can_be_called_the_pins():
+    layout = corrected(tables=["fixed=eligibility"], columns=["fixed:B=pinned"])
+    reading = read_loose(layout=layout, students=choices(), projects=PROJECTS, fixed="Student,Project\nIda Ek,P2\n")
+    assert fields(reading, "students", "pinned") == {"Ida Ek": "P2"}
 
 
 def test_rows_of_pairs_under_unknown_headings():
@@ -118,6 +126,9 @@ def test_a_column_or_a_sheet_for_each_lecturer_or_project(sheets):
         table("Student," + ",".join(NAMES), ["1st choice", "2nd choice"], *map(str.split, LISTS)),
         table('Name,"List two projects, favourite first"', NAMES, [one.replace(" ", ";") for one in LISTS]),
         table("Student,Q1_Rank->P1,Q1_Rank->P2,Q1_Rank->P3", NAMES, RANKS),
+        choices().replace("Choice 1,Choice 2", "Most preferred project,Second most preferred project"),
+        choices(",Least wanted", ["P2"] * 6).replace("Choice 1,Choice 2", "Want,Fine"),
+        table("Student,Pick/P1,Pick/P2,Pick (choice=P3)", NAMES, RANKS),
         table("Student,Drag - P1 - Rank,Drag - P2 - Rank,Drag - P3 - Rank", NAMES, RANKS),
         table("Student,P1,P2,P3\n,Compilers,P2,Birdsong", NAMES, RANKS),
         table("Supervisor,Okoro,Okoro,Lim\nStudent,P1,P2,P3", NAMES, RANKS),
@@ -209,6 +220,8 @@ def test_an_unknown_state_is_doubted_and_can_be_called_a_no():
         ("Suitable for", ["MSc", "BSc/MSc", "Both", "BSc", ""], "unread_rule"),
         ("Contact", ["Ann Ay", "Ann Ay", "Bo Bee", "Cy Cee", "Bo Bee"], "unread_lecturers"),
         ("Email", ["a@example.org", "a@example.org", "b@example.org", "", ""], "unread_lecturers"),
+        ("Year", [2026, 2026, 2025, 2026, 2026], "unread_flags"),
+        ("Ready?", ["Yes", "Yes", "Yes", "Not until the spring", "Yes"], "unread_flags"),
         ("Gone already", [0, 2, 1, 0, 0], "unread_capacity"),
         ("Title", ["Moss", "Tides (withdrawn)", "Owls", "Cancelled noise", "Bees"], "unread_flags"),
         ("Title", ["Moss", "Tides", "Owls", "Cancelled noise", "Bees"], None),
@@ -246,3 +259,43 @@ def test_a_few_marks_under_eligibility_may_be_the_vetoes():
     assert "eligibility.csv:B-D=vetoed" in doubted(read_loose(**tables))["guessed_table"]
     reading = read_loose(layout=corrected(columns=["eligibility.csv:B-D=vetoed"]), **tables)
     assert fields(reading, "students", "vetoes") == {"Ida Ek": ["P1"], "Jon Ho": ["P2"], "Kai Wu": ["P3"]}
+
+
+def test_numbered_students_who_list_numbered_projects_with_no_header():
+    reading = read(students="1,2,3\n2,4,1\n3,1,2\n", projects="Project\n1\n2\n3\n4\n")
+    assert lists(reading) == {"1": "2 3", "2": "4 1", "3": "1 2"}
+
+
+def test_a_grid_that_states_its_direction():
+    text = "Student,Rate (5 = best) [P1],Rate (5 = best) [P2]\ns1,1,5\n"
+    assert (lists(read(students=text)), warned(read("ranks", students=text))) == ({"s1": "P2 P1"}, {"doubtful_scale"})
+
+
+def test_a_table_of_scores_that_is_read_as_ranks_is_doubted():
+    reading = read_loose("ranks", students=choices(), projects=PROJECTS, staff_scores="Student,Okoro,Lim\nIda Ek,1,2\n")
+    assert warned(reading) == {"doubtful_scale"}
+
+
+def test_a_name_that_was_typed_in_two_ways_is_doubted_and_can_be_mapped():
+    tables = {
+        "students": "Timestamp,Name,Choice 1\n2026-01-01 10:00,Ida Ekman,P1\n2026-01-02 10:00,Ida Ekmna,P2\n",
+        "projects": "Project,Lecturer\nP1,Ann Wiess\nP2,Ann Weiss\n",
+    }
+    assert [(one["kind"], one["count"]) for one in read_loose(**tables).warnings] == [("similar_ids", 2)]
+    reading = read_loose(layout=corrected(names=["Ida Ekmna=Ida Ekman", "Ann Wiess=Ann Weiss"]), **tables)
+    assert (lists(reading), offers(reading)["P1"]) == ({"Ida Ekman": "P2"}, ("Ann Weiss", 1))
+
+
+@pytest.mark.parametrize("name", ["TEST", "e.g. Jane Doe"])
+def test_a_row_that_is_named_like_a_test_is_doubted(name):
+    assert warned(read(students=choices() + f"{name},P1,P2\n")) == {"doubtful_row"}
+
+
+def test_a_row_for_each_seat_is_doubted():
+    assert warned(read(students=choices(), projects="Project\nP1\nP2\nP2\nP3\n")) == {"repeated_row"}
+
+
+def test_and_parts_two_programmes_unless_it_is_in_the_name_of_one():
+    students = choices(",Programme", ["Art", "Law", "Art and Design"] * 2)
+    reading = read(students=students, projects="Project,Open to\nP1,Art and Law\nP2,Art and Design\nP3,\n")
+    assert fields(reading, "projects", "open_to") == {"P1": ["Art", "Law"], "P2": ["Art and Design"]}

@@ -89,9 +89,9 @@ def propose_capacity_by_cells(guess: Guess, known: Known) -> None:
         return
 
     def seats_them(column: Column) -> bool:
-        if not all(map(str.isdecimal, filter(None, column.cells))) or counts_upwards(column):
-            return False
-        return 3 * students <= 4 * sum(number(cell) or 0 for cell in column.cells) <= 16 * students
+        seats = [number(cell) or 0 for cell in column.cells] if column.holds_numbers else [0]
+        are_counts = not any(own % 1 or own < 0 for own in seats) and not counts_upwards(column)
+        return are_counts and 0 < 3 * students <= 4 * sum(seats) <= 16 * students
 
     if len(list(filter(seats_them, guess.free("")))) == 1:
         found = guess.propose("capacity", "", only=seats_them)

@@ -23,7 +23,9 @@ _UNORDERED = re.compile(
     re.IGNORECASE,
 )
 _ORDERED = re.compile(r"rank|order|drag|sort|prefe?r?ences|prefs|choices", re.IGNORECASE)
-_NO_CHOICE = re.compile(r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current", re.IGNORECASE)
+_NO_CHOICE = re.compile(
+    r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current|least|worst|dislike", re.IGNORECASE
+)
 # The odds against lists all being in the projects' order by chance, from which they are doubted.
 _ODDS, _ODDS_AGAINST_A_HEADING = 8, 4096
 
@@ -93,6 +95,9 @@ def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
         for column in numbered if numbered[0].place == 1 else ():
             column.place += not column.given
         _number(again[:1])
+    elif numbered[0].place == 2 and not numbered[0].given:  # as after "Most preferred"
+        before = (one for one in guess.free() if one.position < numbered[0].position and not one.holds_numbers)
+        _number([one for one in before if not _NO_CHOICE.search(one.heading) and fits(one)][-1:])
     for column in guess.free() if (numbered := guess.table.having("choice")) else ():
         place = max(one.place for one in numbered) + 1
         is_next = is_a_reserve(column.heading) or hint(f"{column.heading} choice") == Hint("place", place)

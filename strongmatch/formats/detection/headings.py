@@ -145,7 +145,9 @@ _RESERVE = re.compile(rf"(reserve|back ?up|fall ?back|alternat(iv)?e|insurance)(
 _GRID_ROW = re.compile(r"\[(.+)\]$")
 _BEST = r"(?:is |are |means |being )?(?:the )?(?:best|better|top|first|highest|most)"
 _SAYS_RANKS = re.compile(rf"\b(?:1|low(?:er|est)?) {_BEST}|\branks\b")
-_SAYS_SCORES = re.compile(rf"\bhigh(?:er|est)? {_BEST}|\b1 (?:is )?(?:the )?(?:worst|lowest|least)|\bscores\b")
+_SAYS_SCORES = re.compile(
+    rf"\b(?:high(?:er|est)?|(?:[2-9]|10) is) {_BEST}|\b1 (?:is )?(?:the )?(?:worst|lowest|least)|\bscores\b"
+)
 _LONGEST_HEADING = 400
 
 
@@ -229,7 +231,7 @@ def counts_something_else(heading: str) -> bool:
 
 def stated_scale(heading: str) -> Scale | None:
     """The direction that a heading spells out, as in "Grade (1 is best)" or "Student (scores)"."""
-    asides = " ".join(words(" ".join(_ASIDE.findall(heading[-_LONGEST_HEADING:]))))
+    asides = " ".join(words(" ".join(_ASIDE.findall(heading[-_LONGEST_HEADING:])).replace("=", " is ")))
     says_ranks, says_scores = bool(_SAYS_RANKS.search(asides)), bool(_SAYS_SCORES.search(asides))
     return None if says_ranks == says_scores else "ranks" if says_ranks else "scores"
 

@@ -62,8 +62,10 @@ def _readings(heading: str, register: Register) -> Iterator[tuple[str, str]]:
     if heading.endswith("]"):
         question, _, inner = heading[:-1].partition("[")
         texts += [(inner.strip(), question), (inner.rpartition("[")[2], "")]
-    halves = (heading.partition(mark) for mark in (" - ", ": ", "->", " – ", "? ", ".", "_"))
+    halves = (heading.partition(mark) for mark in (" - ", ": ", "->", " – ", "? ", "/", ".", "_"))
     texts += [(after.strip(), before) for before, _, after in halves if len(before) > 3]
+    if "(choice=" in heading:
+        texts.append((heading[:-1].partition("(choice=")[2], ""))
     if after_noun := _NOUN_FIRST[register.noun].fullmatch(heading):
         texts.append((after_noun[1], ""))
     texts += [(before, after) for before, _, after in map(heading.rpartition, (" - ", " (")) if not before.isdigit()]

@@ -96,6 +96,8 @@ def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> N
             candidates.append(column)
     if is_a_form and candidates and (counts_upwards(candidates[0]) or 2 * len(set(candidates[0].cells)) < len(table)):
         candidates = _could_be_people(candidates, unlike) or candidates
+    if noun != "student" and table.holds == f"{noun}s":
+        candidates.sort(key=lambda column: not is_distinct(column.cells))
     for column in candidates[:1]:
         column.means = noun
         if is_a_form:

@@ -100,8 +100,9 @@ def _has_projects_as_rows(guess: Guess, projects: Register, is_bare: bool) -> bo
         return not is_wide and (
             len(projects) in (len(table), table.row_numbers[-1]) or width > len(projects) > len(table)
         )
+    are_listed = not table.header and not is_bare and free[0].holds_numbers
     if guess.hints[free[0]].kind not in naming("project") and (
-        {*guess.has("place", "list")} - {free[0]} or headed_by(guess, projects)
+        are_listed or {*guess.has("place", "list")} - {free[0]} or headed_by(guess, projects)
     ):
         return False
     is_paired = (has_pairs(guess, "project") or not guess.has(*naming("project"))) and not is_distinct(free[0].cells)

@@ -196,7 +196,7 @@ def _propose_students(guesses: Sequence[Guess], known: Known, scale: str | None)
                 column.means = column.means or means
         else:
             propose_preferences(guess, known, scale)
-        if not students and any(other.free() for other in guesses):
+        if not students and any(other.free() for other in guesses if other is not guess):
             across = [column.of for column in table.columns if column.of]
             ids = list(map(str, table.row_numbers)) if table.rows_are == "student" else across
             students.define_rows(table.naming("student") or [Column(0, "", ids)])

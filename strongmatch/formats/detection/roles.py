@@ -138,15 +138,18 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         lists.pop().table.holds = "students"
     answers = max((len(guess.table) for guess in having("students") if guess.has("place", "list")), default=0)
     for guess in lists:
-        is_short = 2 * len(guess.table) < answers
-        if "holds" in guess.entry or (guess is lists[-1] and not is_short):
-            continue
-        if guess.has("rank", "grade", "tags"):
+        is_the_list = guess is lists[-1] and 2 * len(guess.table) >= answers
+        if "holds" not in guess.entry and not is_the_list and guess.has("rank", "grade", "tags"):
             guess.table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
-        elif is_short:
+    for guess in having("class_list") + having("students") + having("ignored"):
+        is_short = (
+            2 * len(guess.table) < answers and not guess.has("place", "list") and not headed_by(guess, known["project"])
+        )
+        if is_short and "holds" not in guess.entry and guess.has(*naming("student")):
             guess.table.holds = "ignored"
-            message = "A table names some of the students, and was not read. If they have left, drop their names."
-            guess.table.origin.warn("unread_students", message, "each is dropped by --map 'student:NAME='")
+            message = "A table names a few students, and was not read. It may hold pins, or those who have left."
+            advice = "say that it is eligibility with a column pinned, or drop each (--map 'student:NAME=')"
+            guess.table.origin.warn("unread_students", message, advice)
     for guess in having("unknown"):
         guess.table.holds = "ignored"
         if not guess.grid.sheet:

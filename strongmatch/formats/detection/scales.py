@@ -15,11 +15,12 @@ _ANSWERS = [
         r"no( thanks| way)?|n|never|not at all.*|not (interested|acceptable|wanted)|un(acceptable|rated)|deny|nein|non",
         r"(extremely|very|highly|strongly|most) (agree|interested|high|keen|preferred|much)|love( it)?|definitely",
         r"yes( please)?|y|agree|interested|high|keen|preferred|like( it)?|good|happy|accept|ja|oui",
-        r"(somewhat|moderately|fairly) \w+|maybe|perhaps|possibly|neutral|medium|ok(ay)?|acceptable|vielleicht",
+        r"(somewhat|moderately|fairly) \w+|m(aybe)?|perhaps|possibly|neutral|medium|ok(ay)?|acceptable"
+        r"|vielleicht|peut.être|quizás?",
         r"(slightly|not very|a little) \w+|low|if (necessary|needed|need be|i must)|rather not|last resort",
     )
 ]
-_MAYBE, _MOST_LABELS = 3, 12
+_MOST_LABELS = 12
 
 
 def answer(cell: str) -> int | None:
@@ -50,23 +51,24 @@ def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> b
         corner = next((column for column in table.columns if column.heading), columns[0])
         heading = columns[0].heading if not columns[0].of else "" if corner in columns else corner.heading
         is_needed = not stated_scale(heading) and columns[0].means == undecided
-        proposed = {"ranks": rank, "scores": score}.get(stated_scale(heading) or direction or "", undecided)
+        asked = stated_scale(columns[0].heading.rpartition("[")[0])
+        proposed = {"ranks": rank, "scores": score}.get(stated_scale(heading) or direction or asked or "", undecided)
+        implied = asked or ("scores" if "score" in (table.grid.sheet or table.grid.file).lower() else scale)
+        if is_needed and scale and implied != scale:
+            message = f"Numbers were read as {scale}, as asked, though their heading or their table's name says not."
+            doubt(columns[:1], "doubtful_scale", message)
     for column in table.having(undecided):
         column.means = proposed
     return is_needed
 
 
 def _keenness(words: Sequence[str]) -> dict[str, int | None]:
-    """As `answer`, but also for stars, the letters A to E, and any one word between a yes and a no."""
+    """As `answer`, but also for stars and for the letters A to E."""
     if {*"".join(words)} <= {*"★☆⭐*+"}:
         return {word: 1000 - len(stars) if (stars := word.replace("☆", "")) else 0 for word in words}
     if {*map(folded, words)} <= {*"abcde"}:
         return {word: ord(folded(word)) for word in words}
-    others = {folded(word) for word in words if flag(word) is None}
-    is_between = len(others) == 1 and {*map(flag, words)} == {True, False, None}
-    return {
-        word: _MAYBE if is_between and flag(word) is None and answer(word) is None else answer(word) for word in words
-    }
+    return {word: answer(word) for word in words}
 
 
 def _propose_labels(

@@ -9,16 +9,19 @@ from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
 from strongmatch.formats.detection.guess import Guess, Known, doubt, fitting, naming
 from strongmatch.formats.detection.headings import GONE
 from strongmatch.formats.detection.scales import holds_flags
-from strongmatch.formats.grids.cells import folded, number
+from strongmatch.formats.grids.cells import flag, folded, number
 from strongmatch.formats.tables.meanings import PREFERENCES
 from strongmatch.formats.tables.table import Column, Table, mostly
 
 _WITHDRAWN = re.compile(
-    r"withdrawn|cancell?ed|not running|no longer (offered|available)|pre-?(arranged|assigned)", re.I
+    r"withdrawn|cancell?ed|not running|no longer (offered|available)|pre-?(arranged|assigned)"
+    r"|sabbatical|\b(on|[mp]aternity|parental|research) leave\b",
+    re.IGNORECASE,
 )
 _MARKED_TITLE = re.compile(
     rf"(?:[(\[*]|[-–:] ){GONE}[)\]*]*$|^[(\[*]*{GONE}(?:[)\]*:]| [-–])", re.IGNORECASE | re.MULTILINE
 )
+_NO_STUDENT = re.compile(r"(test(ing)?|example|sample|dummy)( ?\d| student| user|@.*)?|e\.g\..*", re.IGNORECASE)
 _HIGHEST_GRADE, _MOST_PLACES = 1000, 50
 _MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it withdraws or pins them, say so.")
 
@@ -29,6 +32,9 @@ def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
     titles = table.having("project", "project_name") if table.holds == "projects" else []
     marked = (one for one in titles if _MARKED_TITLE.search("\n".join(one.cells)))
     doubt(marked, "unread_flags", "A title says that its project is withdrawn. If so, give it the capacity 0.")
+    people = table.naming("student") if table.holds == "students" else []
+    tests = (one for one in people if any(map(_NO_STUDENT.fullmatch, one.sample)))
+    doubt(tests, "doubtful_row", "A student is named like a test or an example. If it is one, drop the name.")
     for column in guess.free():
         is_an_index = table.header and not column.position and not column.heading
         has_slipped = column.position >= table.headed_width and not table.grid.sheet
@@ -52,8 +58,12 @@ def _if_it_names(guess: Guess, column: Column, known: Known) -> tuple[str, str] 
             names = is_like_a_choice and bool(table.having(*PREFERENCES)) and fitting(register)(column)
         elif noun == "lecturer" and table.holds != "projects" and table.naming("project"):
             names = False
-        elif noun == table.rows_are or (noun == "lecturer" and table.holds == "projects" and not table.naming(noun)):
+        elif noun == "lecturer" and table.holds == "projects" and not table.naming(noun):
             names = mostly(map(bool, map(register.exactly, column.sample)))
+        elif noun == table.rows_are:
+            wanted = set(map(str.casefold, column.sample))
+            found = {one for key in table.naming(noun) for one in wanted.intersection(map(str.casefold, key.cells))}
+            names = mostly(cell.casefold() in found for cell in column.sample)
         else:
             is_a_note = noun == "student" and table.holds == "projects"
             names = fitting(register)(column) or (is_a_note and any(map(register.exactly, _pairs_of_words(column))))
@@ -103,15 +113,21 @@ def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tup
 
 def _singles_out(column: Column, kind: str) -> bool:
     """Whether a word or two sets a few rows apart from all the others, in whatever language."""
-    if kind not in ("", "status") or column.holds_numbers or ABOUT_A_CHOICE.search(column.heading):
+    if kind not in ("", "status") or ABOUT_A_CHOICE.search(column.heading):
         return False
-    (_, usual), *others = Counter(column.cells).most_common(5)
-    are_marks = 0 < len(others) < 4 and all(cell.count(" ") < 2 for cell, _ in others) and any(dict(others))
+    (word, usual), *others = Counter(column.cells).most_common(5)
+    are_marks = (
+        len(others) < 4
+        and any(dict(others))
+        and (flag(word) is not None or all(cell.count(" ") < 2 for cell, _ in others))
+    )
     return are_marks and (kind == "status" or 5 * usual >= 4 * len(column.cells))
 
 
 def _goes_with_the_places(table: Table, column: Column) -> bool:
     """A minimum or a count of places taken is never above the capacity, and a lecturer has one limit throughout."""
+    if any((number(cell) or 0) % 1 for cell in column.sample):
+        return False
     if all(
         (number(cell) or 0) <= (number(most) or 0)
         for places in table.having("capacity")

@@ -96,6 +96,8 @@ def number(cell: str) -> float | None:
     """The number in a cell, with a decimal point or comma, rounded so that float noise splits no tie."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    elif len(cell) < 100 and cell.replace(".", "", 1).isdigit():
+        return round(float(cell), _SCORE_PLACES)
     cell = cell.removesuffix("%").rstrip()
     if (
         not _MAYBE_THOUSANDS.fullmatch(cell)

@@ -12,7 +12,7 @@ from strongmatch.formats.reader.numbers import paired_lists
 from strongmatch.formats.reader.preferences import lists_in
 from strongmatch.formats.reader.projects import offer_the_lecturers, read_lecturers, read_projects
 from strongmatch.formats.reader.rankings import Rankings
-from strongmatch.formats.reader.rules import read_rules, rows_that_count, withdraw
+from strongmatch.formats.reader.rules import read_programmes, read_rules, rows_that_count, withdraw
 from strongmatch.formats.reader.values import sole
 from strongmatch.formats.reading import InputError, quoted
 from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, PREFERENCES, meanings_in
@@ -55,7 +55,6 @@ def follow(tables: Sequence[Table], draft: Draft) -> None:
             ids[table] = _rows(table, draft)
             if table is students:
                 _read_preferences(table, ids[table], draft, rankings)
-    tags: dict[str, str] = {}
     for table, own in ids.items():
         known = [identity if identity[:1] != UNKNOWN else "" for identity in own] if draft.students.unknown else own
         if table is not students and table.having(*PREFERENCES):
@@ -69,7 +68,8 @@ def follow(tables: Sequence[Table], draft: Draft) -> None:
         else:
             settle_strangers(draft.students, own)
         read_grades(table, known, draft)
-        read_rules(table, known, draft, tags)
+        read_rules(table, known, draft)
+    read_programmes(ids, draft)
     rankings.finish()
     for table, own in ids.items():
         report(table, _content(table, len(set(own) - {""}), draft))

@@ -13,7 +13,7 @@ from strongmatch.formats.tables.registers import UNKNOWN, Register
 from strongmatch.formats.tables.table import Column, Table, mostly
 
 SEVERAL_SUPERVISORS = "A project has several supervisors. Only the first one's load and ranking count."
-_LOOKALIKES = "Ids that look like one were kept apart. If they are the same, spell them alike."
+_LOOKALIKES = "Ids that look like one were kept apart. If they are the same, map one to the other."
 
 
 def _naming(table: Table, register: Register) -> list[Column]:
@@ -55,7 +55,7 @@ def define(table: Table, register: Register) -> list[str]:
     if len(log.faults) > faults:
         log.stop_if_faulty()
     ids = register.define_rows(columns)
-    for group in register.lookalikes():
+    for group in register.lookalikes(are_retyped=noun != table.rows_are or bool(table.having("time"))):
         table.origin.warn("similar_ids", _LOOKALIKES, " and ".join(map(quoted, group[:3])))
     senders: dict[str, str] = {}
     for emails in table.having("student_email") if noun == "student" and table.having("time") else ():

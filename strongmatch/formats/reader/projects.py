@@ -36,6 +36,9 @@ def read_projects(table: Table, draft: Draft) -> list[str]:
         earlier = first_rows.setdefault(project, row)
         if earlier != row and any(column.cells[earlier] != column.cells[row] for column in naming):
             table.at(row).fault(f"the project {quoted(project)} is also in row {table.row_numbers[earlier]}")
+        elif earlier != row and not table.having("capacity") and not table.has_pairs():
+            message = "A project has several rows, but one seat. If each row is a seat, give it a capacity."
+            table.at(row).warn("repeated_row", message, quoted(project))
         draft.projects.entries[project]["lecturer"] = lecturer
         if table.having("lecturer", "lecturer_name"):
             draft.projects.offered_by[project] = [lecturer, *draft.lecturers.labels[lecturer][:1]]

@@ -55,8 +55,33 @@ def withdraw(table: Table, ids: Sequence[str], draft: Draft) -> None:
                 entry.pop(name, None)
 
 
-def read_rules(table: Table, ids: Sequence[str], draft: Draft, tags: dict[str, str]) -> None:
-    """`tags` has the first spelling of each programme, which the cohort must spell alike throughout."""
+def read_programmes(tables: dict[Table, list[str]], draft: Draft) -> None:
+    """Each is spelt as it first was. "BSc and MSc" is two, unless some student's programme is called that."""
+    columns = [(table, column) for table in tables for column in table.having("tags", "open_to")]
+    theirs = {folded(one) for _, own in columns if own.means == "tags" for cell in {*own.cells} for one in _tags(cell)}
+    spelt: dict[str, str] = {}
+    for table, column in columns:
+        for row, identity in enumerate(tables[table]):
+            if identity[:1] in ("", UNKNOWN):
+                continue
+            if cause := damage(column.cells[row]):
+                table.at(row, column).fault(cause)
+            parts = (_apart(one, theirs) for one in _tags(column.cells[row]))
+            words = list(dict.fromkeys(spelt.setdefault(folded(word), word) for own in parts for word in own))
+            if words and not (column.means == "open_to" and any(_EVERYBODY.fullmatch(folded(one)) for one in words)):
+                draft.set(table.rows_are, identity, column.means, words, (table, row, column))
+
+
+def _apart(tag: str, known: set[str]) -> list[str]:
+    parts = re.split(" and | & ", tag)
+    return parts if folded(tag) not in known and known.intersection(map(folded, parts)) else [tag]
+
+
+def _tags(cell: str) -> list[str]:
+    return [one_line(word) for word in _BETWEEN_TAGS.split(cell) if not is_nothing(word.strip())]
+
+
+def read_rules(table: Table, ids: Sequence[str], draft: Draft) -> None:
     noun = table.rows_are
     rows = [(row, identity) for row, identity in enumerate(ids) if identity]
     for column in table.having("pinned", "vetoes"):
@@ -75,14 +100,6 @@ def read_rules(table: Table, ids: Sequence[str], draft: Draft, tags: dict[str, s
                 draft.set("student", student, "pinned", first, (table, row, column))
             else:
                 table.at(row, column).fault(f"{quoted(student)} has no single first choice to be pinned to")
-    for column in table.having("tags", "open_to"):
-        for row, identity in rows:
-            if cause := damage(column.cells[row]):
-                table.at(row, column).fault(cause)
-            words = [one_line(word) for word in _BETWEEN_TAGS.split(column.cells[row]) if not is_nothing(word.strip())]
-            words = list(dict.fromkeys(tags.setdefault(folded(word), word) for word in words))
-            if words and not (column.means == "open_to" and any(_EVERYBODY.fullmatch(folded(one)) for one in words)):
-                draft.set(noun, identity, column.means, words, (table, row, column))
     _read_eligibility(table, ids, draft)
     _read_details(table, rows, draft)
     for column in table.having(*_REMARKS):

@@ -78,9 +78,14 @@ class Register:
         names = next((column for column in others if column.means.endswith("_name")), None)
         labels = [names.cells if names else repeat(""), *(column.cells for column in others if column is not names)]
         known: dict[str, str] = {"": ""}
+        # A person who stands here in two spellings is one, if the user has mapped one to the other.
+        spelt = {folded(cell): cell for cell in key.cells} if self.names and self.noun != "project" else {}
         for cell, own in zip(key.cells, zip(*labels, strict=False), strict=False):
             if cell not in known:
-                known[cell] = self.define(identifier(cell), own[0] and one_line(own[0]), map(one_line, own[1:]))
+                meant = spelt.get(folded(self.names.get(folded(cell)) or ""), cell) if spelt else cell
+                known[cell] = self.define(
+                    identifier(meant or cell), own[0] and one_line(own[0]), map(one_line, own[1:])
+                )
         return list(map(known.__getitem__, key.cells))
 
     def add(self, identity: str, name: str = "", aliases: Iterable[str] = ()) -> None:
@@ -173,14 +178,12 @@ class Register:
             message = f"A {self.noun} who is named is not in the cohort, and was left out."
             unknown.origin.warn(f"unknown_{self.noun}_ranked", message, quoted(text))
 
-    def lookalikes(self) -> Iterator[list[str]]:
-        """Groups of ids that may be spellings of one."""
+    def lookalikes(self, *, are_retyped: bool) -> Iterator[list[str]]:
+        """Groups of ids that may be spellings of one. Names that `are_retyped` in each row may also have a slip."""
         index = _index((self._loose_key(identity), identity) for identity in self.entries)
         yield from (group for group in index.values() if len(group) > 1)
-        # Only a lecturer's name is typed anew for each project, so only there is a slip likely to make two of one.
-        slips = _index(
-            (slip, group[0]) for key, group in index.items() if self.noun == "lecturer" for slip in _slips(key)
-        )
+        names = index if are_retyped and len(index) <= _SUGGEST_AMONG else {}
+        slips = _index((slip, group[0]) for key, group in names.items() for slip in _slips(key))
         yield from map(list, dict.fromkeys(tuple(group) for group in slips.values() if len(group) > 1))
 
     def all_labels(self) -> Iterator[tuple[str, str]]:
