@@ -82,7 +82,14 @@ def test_a_table_of_a_few_students_is_named_and_not_read(name, text):
     assert (lists(reading), warned(reading)) == (WANTED, {"unread_students"})
 
 
-def test_such_a_table_can_be_called_the_pins():
+def test_a_sheet_that_counts_applicants_is_passed_over():
+    sheets = {"Choices": choices(), "Projects": "Project\nP1\nP2\nP3", "Pivot": "Row Labels,Count\nP1,4\nP2,4\nP3,4"}
+    book = workbook({name: [line.split(",") for line in text.splitlines()] for name, text in sheets.items()})
+    reading = read_cohort([saved(book)])
+    assert (lists(reading), warned(reading)) == (WANTED, {"sheet_skipped"})
+
+
+def test_a_table_of_a_few_students_can_be_called_the_pins():
     layout = corrected(tables=["fixed=eligibility"], columns=["fixed:B=pinned"])
     reading = read_loose(layout=layout, students=choices(), projects=PROJECTS, fixed="Student,Project\nIda Ek,P2\n")
     assert fields(reading, "students", "pinned") == {"Ida Ek": "P2"}
@@ -168,14 +175,13 @@ def test_a_counter_of_responses_may_start_anywhere(header):
     assert lists(read(students=f"{header},Choice 1\n{rows}")) == {"Ida": "P3", "Jon": "P2"}
 
 
-def test_a_row_that_counts_each_column_is_left_out_whatever_its_caption():
-    reading = read("ranks", students=table("Student,P1,P2,P3", [*NAMES, "Oda Yu"], [*RANKS, "1,,"]) + "put first,3,2,2")
-    assert (len(lists(reading)), warned(reading)) == (7, {"row_skipped"})
-
-
-def test_a_last_row_with_numbers_of_its_own_is_doubted():
-    reading = read("ranks", students=table("Student,P1,P2,P3", NAMES, RANKS) + "Popularity,6,8,7\n")
-    assert doubted(reading) == {"doubtful_row": '"Popularity"'}
+@pytest.mark.parametrize("last", ["put first,3,2,2", "chosen by,5,4,4", "Popularity,6,8,7", "TEST,1,2,", "e.g. Jo,1,,"])
+def test_a_row_that_may_be_no_student_is_doubted_and_can_be_dropped(last):
+    tables = {"students": table("Student,P1,P2,P3", [*NAMES, "Oda Yu"], [*RANKS, "1,,"]) + last, "projects": PROJECTS}
+    name = last.partition(",")[0]
+    assert f"student:{name}=" in doubted(read_loose("ranks", **tables))["doubtful_row"]
+    reading = read_loose("ranks", corrected(names=[f"student:{name}="]), **tables)
+    assert (list(lists(reading)), reading.warnings) == ([*NAMES, "Oda Yu"], [])
 
 
 def test_a_rank_far_beyond_the_projects_is_doubted_and_can_be_called_a_refusal():
@@ -197,6 +203,15 @@ def test_a_limit_on_something_else_gives_way_or_is_doubted():
 def test_an_answer_on_a_form_that_is_taken_for_a_grade_is_doubted():
     text = choices(",Timestamp,Rating of this form", ["2026-01-01 10:00"] * 6, range(4, 10))
     assert doubted(read(students=text)) == {"guessed_column": 'column E ("Rating of this form")'}
+
+
+def test_a_class_list_keeps_its_own_ids_where_the_form_has_names():
+    reading = read_loose(students=choices(), projects=PROJECTS, roster=table("ID,Name", range(7001, 7007), NAMES))
+    assert lists(reading)["7001"] == "P1 P3"
+
+
+def test_being_unavailable_on_a_day_leaves_nobody_out():
+    assert lists(read(students=choices(",Monday", ["Unavailable", "Available"] * 3))) == WANTED
 
 
 def test_withdrawn_under_any_heading():
@@ -284,11 +299,6 @@ def test_a_name_that_was_typed_in_two_ways_is_doubted_and_can_be_mapped():
     assert [(one["kind"], one["count"]) for one in read_loose(**tables).warnings] == [("similar_ids", 2)]
     reading = read_loose(layout=corrected(names=["Ida Ekmna=Ida Ekman", "Ann Wiess=Ann Weiss"]), **tables)
     assert (lists(reading), offers(reading)["P1"]) == ({"Ida Ekman": "P2"}, ("Ann Weiss", 1))
-
-
-@pytest.mark.parametrize("name", ["TEST", "e.g. Jane Doe"])
-def test_a_row_that_is_named_like_a_test_is_doubted(name):
-    assert warned(read(students=choices() + f"{name},P1,P2\n")) == {"doubtful_row"}
 
 
 def test_a_row_for_each_seat_is_doubted():

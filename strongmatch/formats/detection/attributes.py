@@ -10,7 +10,7 @@ from strongmatch.formats.grids.cells import amount, flag, folded, number, words
 from strongmatch.formats.tables.table import Column, mostly
 
 # The first words say that a row does not count under any heading, and the others under one such as "Status".
-_GONE = re.compile(GONE)
+_GONE = re.compile("withdrawn|withdrew|cancell?ed|dropped out")
 OUT_OF_PLAY = re.compile(
     rf"{GONE}|closed|not (available|started)|left|(survey )?(preview|test)|spam|incomplete|unfinished|partial"
     "|in progress|abandoned"

@@ -48,12 +48,15 @@ def _find_students(guess: Guess, others: Sequence[Guess], known: Known) -> None:
     """A column that has the ids, names or emails of another table's students."""
     choosers = [other for other in others if other.has("place", "list", "time", *naming("student"))]
     keys = (one for other in choosers for one in other.has(*naming("student"), "name", "email", "username"))
-    columns = list(filter(_is_telling, guess.free("", "id", "username", "name", "email")[:_WIDEST]))
+    columns = list(
+        filter(_is_telling, guess.free("id", "name", "email", *["username", ""] * (not guess.has("id")))[:_WIDEST])
+    )
     students = {folded(cell) for key in keys if columns for cell in key.cells}
     for column in columns:
         is_among = mostly(folded(cell) in students for cell in column.sample)
         if is_among and not any(fitting(known[noun])(column) for noun in ("project", "lecturer")):
-            guess.hints[column] = Hint("student_id", _BY_CELLS)
+            kind = guess.hints[column].kind
+            guess.hints[column] = Hint(f"student_{kind if kind in ('name', 'email') else 'id'}", _BY_CELLS)
             return
 
 

@@ -42,14 +42,10 @@ def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None
             column.means, column.place = "choice", guess.hints[column].order
     _add_unnumbered(guess, fits)
     chosen = table.having("choice")
+    is_a_question = len(chosen) == 1 and not chosen[0].given and len(chosen[0].heading.split()) > 3
     if not chosen:
         _propose_list(guess, register, fits)
-    elif (
-        len(chosen) == 1
-        and not chosen[0].given
-        and len(chosen[0].heading.split()) > 3
-        and _has_lists(chosen[0], register)
-    ):
+    elif is_a_question and _has_lists(chosen[0], register):
         _list_or_ticks(chosen[0], register, by_heading=True)  # as under "List three projects, favourite first"
         doubt(chosen, "guessed_column", "The only choice has several in each cell, so it was read as the whole list.")
     if by_cells and all(
@@ -101,12 +97,8 @@ def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
     for column in guess.free() if (numbered := guess.table.having("choice")) else ():
         place = max(one.place for one in numbered) + 1
         is_next = is_a_reserve(column.heading) or hint(f"{column.heading} choice") == Hint("place", place)
-        if (
-            column.position > numbered[-1].position
-            and is_next
-            and not ABOUT_A_CHOICE.search(column.heading)
-            and fits(column)
-        ):
+        is_next = is_next and column.position > numbered[-1].position
+        if is_next and not ABOUT_A_CHOICE.search(column.heading) and fits(column):
             _number([column], place)
             numbered.append(column)
 

@@ -12,6 +12,7 @@ from strongmatch.formats.detection.cell_hints import find_lecturers, hint_at_peo
 from strongmatch.formats.detection.guess import Guess, Known, fitting
 from strongmatch.formats.detection.header_rows import first_full_row
 from strongmatch.formats.detection.matrices import by_position, propose_matrix
+from strongmatch.formats.detection.odd_rows import doubt_odd_rows
 from strongmatch.formats.detection.people import (
     is_distinct,
     mentions_in,
@@ -221,6 +222,7 @@ def _raise_doubts(guesses: Sequence[Guess], known: Known) -> None:
     has_grades = any(table.having("class_rank", "grade", *LECTURERS_NUMBERS) for table in tables)
     has_lists = any(table.having(*PREFERENCES) for table in tables if table.holds != "students")
     for guess, table in zip(guesses, tables, strict=True):
+        doubt_odd_rows(table, known)
         doubt_the_unread(guess, known, is_ranked=has_grades or has_lists)
         if not (table.header or guess.is_moreys or "header" in guess.entry):
             message = "A table has no header that is known, so its first row was read like the rest."

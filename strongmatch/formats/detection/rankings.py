@@ -49,7 +49,7 @@ def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
     )
     if table.having("list_down") or are_lists:
         table.rows_are = "student"
-        if first not in across:
+        if is_counted and first not in across:
             first.means = first.means or "ignored"
         return propose_across(guess, judges, "list_down")
     if (owner := owner_by_name(guess, known)) and not table.having(*IN_A_MATRIX, "class_rank", "grade"):

@@ -9,9 +9,10 @@ from strongmatch.formats.detection.headings import may_be_a_person
 from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
 from strongmatch.formats.detection.scales import holds_flags
-from strongmatch.formats.grids.cells import number
+from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
+from strongmatch.formats.tables.table import Column
 
 _SAYS_WHO = (*naming("student"), "id", "name", "email", "family_name", "username")
 
@@ -74,10 +75,8 @@ def sort_offers(guesses: Sequence[Guess]) -> None:
     owners = [one for guess in guesses if guess.table.holds == "projects" for one in guess.has(*naming("lecturer"))]
     names = {cell for column in owners if not column.holds_numbers for cell in column.cells} - {""}
     for guess in roles:  # A sheet named "Staff" with a column for each of them holds their lists.
-        if (
-            len(names.intersection(guess.grid.rows[first_full_row(guess.grid)][1])) > 1
-            and guess.table.holds == "lecturers"
-        ):
+        _, top = guess.grid.rows[first_full_row(guess.grid)]
+        if guess.table.holds == "lecturers" and len(names.intersection(top)) > 1:
             guess.table.holds = "rankings"
     if not any(guess.table.holds == "projects" for guess in guesses):
         for guess in [guess for guess in roles if _is_what_others_choose(guess, guesses)][:1]:
@@ -118,7 +117,7 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         role = _opinion_role(guess, known, is_alone=having("") == [guess] and not having("students") + having("either"))
         is_needed = role in ("students", "either") and not having("students") and not having("either")
         guess.table.holds = role if guess.named != "notes" or is_needed else "ignored"
-    either = having("either")
+    either, keys = having("either"), [key for guess in having("students") for key in guess.has(*_SAYS_WHO)]
     flagged = [guess for guess in either if _is_all_flags(guess, known)]
     for guess in sorted(either, key=lambda guess: (guess.named != "students", guess in flagged)):
         table = guess.table
@@ -131,31 +130,42 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
             table.holds = "eligibility"
             message = "A matrix of yes and no was taken to say who is eligible, though its name does not say so."
             table.origin.warn("guessed_table", message, f"say what it holds (--table '{table.name}=HOLDS')")
+        elif table.header and guess.grid.sheet and keys and _names_none(guess, keys):
+            table.holds = "unknown"  # such as a count of each project's applicants
         else:
             _ask(guess, "this could be the students' preferences or the lecturers' rankings")
-    lists = sorted(having("class_list"), key=lambda guess: (len(guess.table), "holds" in guess.entry))
-    if lists and not having("students") and "holds" not in lists[-1].entry:
-        lists.pop().table.holds = "students"
-    answers = max((len(guess.table) for guess in having("students") if guess.has("place", "list")), default=0)
-    for guess in lists:
-        is_the_list = guess is lists[-1] and 2 * len(guess.table) >= answers
-        if "holds" not in guess.entry and not is_the_list and guess.has("rank", "grade", "tags"):
-            guess.table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
-    for guess in having("class_list") + having("students") + having("ignored"):
-        is_short = (
-            2 * len(guess.table) < answers and not guess.has("place", "list") and not headed_by(guess, known["project"])
-        )
-        if is_short and "holds" not in guess.entry and guess.has(*naming("student")):
-            guess.table.holds = "ignored"
-            message = "A table names a few students, and was not read. It may hold pins, or those who have left."
-            advice = "say that it is eligibility with a column pinned, or drop each (--map 'student:NAME=')"
-            guess.table.origin.warn("unread_students", message, advice)
+    _sort_lists(guesses, known)
     for guess in having("unknown"):
         guess.table.holds = "ignored"
         if not guess.grid.sheet:
             _ask(guess, "it is unclear what this table holds")
         elif any(len(cells) > 1 for _, cells in guess.grid.rows):
             guess.table.origin.warn("sheet_skipped", "A sheet was not read.", "it is unclear what it holds")
+
+
+def _names_none(guess: Guess, keys: Sequence[Column]) -> bool:
+    mentions = mentions_in([guess])
+    return all(mentions.isdisjoint(map(folded, key.cells)) for key in keys)
+
+
+def _sort_lists(guesses: Sequence[Guess], known: Known) -> None:
+    """The longest list of students is the class, unless it is far shorter than the table of their choices."""
+    lists = [guess for guess in guesses if guess.table.holds == "class_list"]
+    lists.sort(key=lambda guess: (len(guess.table), "holds" in guess.entry))
+    choosers = [guess for guess in guesses if guess.table.holds == "students"]
+    if lists and not choosers and "holds" not in lists[-1].entry:
+        lists.pop().table.holds = "students"
+    answers = max((len(guess.table) for guess in choosers if guess.has("place", "list")), default=0)
+    for guess in (guess for guess in guesses if "holds" not in guess.entry):
+        table, is_short = guess.table, 2 * len(guess.table) < answers and not guess.has("place", "list")
+        if guess in lists and (is_short or guess is not lists[-1]) and guess.has("rank", "grade", "tags"):
+            table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
+        is_aside = is_short and table.holds in ("class_list", "students", "ignored") and not table.question
+        if is_aside and guess.has(*naming("student")) and not headed_by(guess, known["project"]):
+            table.holds = "ignored"
+            message = "A table names a few students, and was not read. It may hold pins, or those who have left."
+            advice = "say that it is eligibility with a column pinned, or drop each (--map 'student:NAME=')"
+            table.origin.warn("unread_students", message, advice)
 
 
 def _ask(guess: Guess, cause: str) -> None:

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from strongmatch.formats.detection.attributes import OUT_OF_PLAY
 from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
-from strongmatch.formats.detection.guess import Guess, Known, doubt, fitting, naming
-from strongmatch.formats.detection.headings import GONE
+from strongmatch.formats.detection.guess import Guess, Known, fitting, naming
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import flag, folded, number
 from strongmatch.formats.tables.meanings import PREFERENCES
@@ -18,10 +17,6 @@ _WITHDRAWN = re.compile(
     r"|sabbatical|\b(on|[mp]aternity|parental|research) leave\b",
     re.IGNORECASE,
 )
-_MARKED_TITLE = re.compile(
-    rf"(?:[(\[*]|[-–:] ){GONE}[)\]*]*$|^[(\[*]*{GONE}(?:[)\]*:]| [-–])", re.IGNORECASE | re.MULTILINE
-)
-_NO_STUDENT = re.compile(r"(test(ing)?|example|sample|dummy)( ?\d| student| user|@.*)?|e\.g\..*", re.IGNORECASE)
 _HIGHEST_GRADE, _MOST_PLACES = 1000, 50
 _MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it withdraws or pins them, say so.")
 
@@ -29,12 +24,6 @@ _MARKS_ROWS = ("unread_flags", "A column marks some rows but was not read. If it
 def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
     """`is_ranked` says whether any table ranks the students."""
     table = guess.table
-    titles = table.having("project", "project_name") if table.holds == "projects" else []
-    marked = (one for one in titles if _MARKED_TITLE.search("\n".join(one.cells)))
-    doubt(marked, "unread_flags", "A title says that its project is withdrawn. If so, give it the capacity 0.")
-    people = table.naming("student") if table.holds == "students" else []
-    tests = (one for one in people if any(map(_NO_STUDENT.fullmatch, one.sample)))
-    doubt(tests, "doubtful_row", "A student is named like a test or an example. If it is one, drop the name.")
     for column in guess.free():
         is_an_index = table.header and not column.position and not column.heading
         has_slipped = column.position >= table.headed_width and not table.grid.sheet
@@ -91,20 +80,13 @@ def _if_it_counts_or_marks(guess: Guess, column: Column, is_ranked: bool) -> tup
         return _MARKS_ROWS
     if is_offer and are_counts and not kind and len(values) > 1 and _goes_with_the_places(table, column):
         return "unread_capacity", "A column of numbers was not read. If it is a minimum or a limit, say so."
-    if (
-        table.holds == "projects"
-        and kind in ("", "name", "email")
-        and not table.naming("lecturer")
-        and _holds_people(column)
-    ):
+    lacks_lecturers = table.holds == "projects" and not table.naming("lecturer")
+    if lacks_lecturers and kind in ("", "name", "email") and _holds_people(column):
         return "unread_lecturers", "A column may name the projects' lecturers, but was not read. If it does, say so."
     if not is_offer and not is_ranked and are_counts and len(values) > 1 and column.heading and kind in ("", "weight"):
         return "unread_ranking", "A column of numbers was not read. If it ranks the students, say so."
-    if (
-        kind in ("pinned", "vetoes")
-        or _singles_out(column, kind)
-        or any(OUT_OF_PLAY.fullmatch(folded(cell)) or _WITHDRAWN.search(cell[:200]) for cell in column.sample)
-    ):
+    says_gone = any(OUT_OF_PLAY.fullmatch(folded(cell)) or _WITHDRAWN.search(cell[:200]) for cell in column.sample)
+    if kind in ("pinned", "vetoes") or says_gone or _singles_out(column, kind):
         return _MARKS_ROWS
     if not table.header:
         return "unread_column", "A column of a table with no header was not read. Say what it is."
@@ -116,12 +98,9 @@ def _singles_out(column: Column, kind: str) -> bool:
     if kind not in ("", "status") or ABOUT_A_CHOICE.search(column.heading):
         return False
     (word, usual), *others = Counter(column.cells).most_common(5)
-    are_marks = (
-        len(others) < 4
-        and any(dict(others))
-        and (flag(word) is not None or all(cell.count(" ") < 2 for cell, _ in others))
-    )
-    return are_marks and (kind == "status" or 5 * usual >= 4 * len(column.cells))
+    are_marks = flag(word) is not None or all(cell.count(" ") < 2 for cell, _ in others)
+    are_few = kind == "status" or 5 * usual >= 4 * len(column.cells)
+    return are_marks and are_few and len(others) < 4 and any(cell for cell, _ in others)
 
 
 def _goes_with_the_places(table: Table, column: Column) -> bool:

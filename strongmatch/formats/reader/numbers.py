@@ -11,11 +11,9 @@ from strongmatch.formats.grids.cells import number
 from strongmatch.formats.reader.values import read_flags, read_numbers
 from strongmatch.formats.reading import Preferences, quoted
 from strongmatch.formats.tables.lists import tidy
-from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Column, Table, mostly
 
 _FIRST, _SECOND = itemgetter(0), itemgetter(1)
-_ROWS_THAT_SHOW_A_SCALE = 200
 _DOUBTFUL_SCALE = "The numbers may not mean what they were taken to mean."
 
 
@@ -87,9 +85,6 @@ def matrix_lists(
         + (f"blank is {left_out} and 0 is a low score" if zero_counts else f"blank or 0 is {left_out}")
     )
     cells = [column.cells for column in columns]
-    if len(ids) > 5 and ids[-1] and _ends_oddly(cells):
-        message = "The last row has numbers that no other row has. If it sums them up, drop its name."
-        table.at(len(ids) - 1).warn("doubtful_row", message, quoted(ids[-1].removeprefix(UNKNOWN)))
     owners, ranked, lines = (ids, across, zip(*cells, strict=True)) if by_row else (across, ids, iter(cells))
     one_zero_each = are_ranks and bool(zeros)
     for owner, line in zip(owners, lines, strict=True):
@@ -101,13 +96,6 @@ def matrix_lists(
     if one_zero_each:
         detail = "every list has exactly one 0, which was left out. If 0 is the first choice, number from 1"
         table.origin.warn("doubtful_scale", _DOUBTFUL_SCALE, detail)
-
-
-def _ends_oddly(columns: Sequence[Sequence[str]]) -> bool:
-    """Whether the rows keep to a short scale, but for most of the last one."""
-    usual = {cell for cells in columns for cell in cells[-_ROWS_THAT_SHOW_A_SCALE:-1]}
-    odd = sum(cells[-1] not in usual for cells in columns if cells[-1])
-    return len(usual) <= 12 and odd > max(2, len(columns) / 2)
 
 
 def paired_lists(

@@ -1,7 +1,6 @@
 """A grid cut into a header and columns, with its part of the layout."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +12,6 @@ from strongmatch.formats.reading import Origin, quoted
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 
 _SAMPLE = 50
-_FEWEST_TO_SUM_UP = 5
 _NO_ENTRY = re.compile(
     r"(?P<total>((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?$)"
     r"|(?P<capacities>(capacity|places|seats|quota|max(imum|\.)? (no\.? of )?students)$)"
@@ -108,8 +106,6 @@ class Table:
                 self.skipped.append(row)
             elif cells != headings and kind != "qualtrics":
                 kept.append(row)
-        while headings and len(kept) > _FEWEST_TO_SUM_UP and _sums_up(kept):
-            self.skipped.append(kept.pop())
         return kept
 
     def __len__(self) -> int:
@@ -150,26 +146,6 @@ class Table:
     def label_flag(self, word: str) -> str:
         """The same, for a word or number that stands for no."""
         return f"(--table '{self.name}:labels.{quoted(word)[1:-1]}=0')"
-
-
-def _sums_up(rows: Sequence[Row]) -> bool:
-    """Whether the last row has each column's sum, or how often it is filled or 1, whatever its caption.
-
-    A few such numbers may be somebody's ranks by chance, so those also need a caption that is no name.
-    """
-    last = rows[-1][1]
-    figures = {at: number(cell) for at, cell in enumerate(last) if at and cell}
-    is_a_name = last[0].istitle() or last[0].count(" ") == 0 < len(last[0])
-    if None in figures.values() or len(set(figures.values())) < 2 or len(figures) < (7 if is_a_name else 3):
-        return False
-    ways = {"sum", "filled", "ones"}
-    for at, figure in figures.items():
-        counts = Counter(cells[at] for _, cells in rows[:-1] if at < len(cells) and cells[at])
-        total = sum((number(cell) or 0) * times for cell, times in counts.items())
-        own = {"sum": total, "filled": counts.total() - counts["0"], "ones": counts["1"]}
-        if not (ways := {way for way in ways if own[way] == figure}):
-            return False
-    return True
 
 
 def joined(upper: list[str], lower: Sequence[str] = ()) -> list[str]:
