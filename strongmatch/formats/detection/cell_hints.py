@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, doubt, fitting, naming
 from strongmatch.formats.detection.headings import Hint
 from strongmatch.formats.detection.people import holds_times, is_distinct
+from strongmatch.formats.detection.roles import has_pairs
 from strongmatch.formats.grids.cells import folded
 from strongmatch.formats.tables.table import Column, mostly
 
@@ -63,6 +64,8 @@ def _find_students(guess: Guess, others: Sequence[Guess], known: Known) -> None:
 def _find_pairs(guess: Guess, noun: str, known: Known) -> None:
     """Students who recur, each time beside another project or lecturer, and a number."""
     if guess.has("place", "list", "time") or not guess.table.header or len(free := guess.free()) > 8:
+        return
+    if guess.has(*naming("student")) and has_pairs(guess, noun):
         return
     fits = fitting(known[noun])
     named = [one for one in free if guess.hints[one].kind in ("", "choice", *naming(noun))]

@@ -72,7 +72,7 @@ def damage(cell: str) -> str | None:
 def folded(cell: str) -> str:
     """Equal for texts that differ only in letter case, spacing or a spreadsheet's ".0"."""
     cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    return (cell if cell.isalnum() else identifier(cell)).casefold()
+    return (identifier(cell) if cell[:1].isdigit() else " ".join(cell.split())).casefold()
 
 
 def words(text: str) -> list[str]:
