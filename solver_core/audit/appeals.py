@@ -60,7 +60,7 @@ class Appeals:
             "valid_complaint": has_complaint,
             "source": self._source,
             "stability": self._stability,
-            "message": self._message(row, choice, len(better), has_complaint, anonymous),
+            "message": self._message(row, project, choice, len(better), has_complaint, anonymous),
             "better_choices": bounded(refusals, lambda one: len(one["reason"]) + len(str(one["evidence"]))),
         }
 
@@ -72,11 +72,13 @@ class Appeals:
             return "pinned"
         return "off_list" if audit.judged[student] == UNASSIGNED else "choice"
 
-    def _message(self, student: int, choice: int | None, refused: int, has_complaint: bool, anonymous: bool) -> str:
-        tables, placement = self._tables, self._placement(student)
+    def _message(
+        self, student: int, project: int, choice: int | None, refused: int, has_complaint: bool, anonymous: bool
+    ) -> str:
+        tables, placement = self._tables, "choice" if choice else self._placement(student)
         has = "You have" if anonymous else f"{tables.students.labels[student]} has"
         they, their = ("you", "your") if anonymous else ("they", "their")
-        what = "no project" if placement is None else tables.projects.labels[self._audit.assigned[student]]
+        what = "no project" if placement is None else tables.projects.labels[project]
         start = f"{has} {what}" + " in the fallback allocation" * (self._source == "fallback" and not anonymous)
         if has_complaint:
             outcome = f"{they} were not given it" if refused == 1 else f"{they} were given none"
@@ -92,3 +94,30 @@ class Appeals:
             None: why,
         }[placement]
         return f"{start}{rest}." + f" {they.title()} have a valid complaint." * has_complaint
+
+
+class Letters(Appeals):
+    """The anonymous appeals as text, for writing to every student. Their better choices are all found at once."""
+
+    def __init__(self, cohort: Cohort, result: dict[str, Any]) -> None:
+        super().__init__(cohort, result)
+        tables, audit, every = self._tables, self._audit, self._tables.listed
+        is_free = audit.pin == UNASSIGNED
+        own = np.where(is_free & (audit.judged != UNASSIGNED), audit.choice, 0)
+        is_better = (own[every.student] == 0) | (every.choice < own[every.student])
+        rows = np.flatnonzero(is_better & is_free[every.student])
+        by_id = tables.projects.alphabetical[every.project[rows]]
+        rows = rows[np.lexsort((by_id, every.choice[rows], every.student[rows]))]
+        self._better = np.column_stack((every.choice[rows], every.project[rows], every.rank[rows]))
+        starts = np.searchsorted(every.student[rows], np.arange(len(tables.students) + 1))
+        self._students = np.column_stack((audit.assigned, own, starts[:-1], starts[1:]))
+        """Each student's project, their choice number or 0, and where their rows of `_better` start and stop."""
+
+    def to(self, student: str) -> str:
+        row = self._tables.students.rows[student]
+        project, choice, start, stop = self._students[row].tolist()
+        better, refusals = self._better[start:stop].tolist(), self._refusals
+        has_complaint = any(refusals.is_complaint(row, wish[1]) for wish in better)
+        reasons = (f"Choice {place}: {refusals.for_a_letter(row, wish, rank).sentence}" for place, wish, rank in better)
+        message = self._message(row, project, choice or None, len(better), has_complaint, anonymous=True)
+        return "\n".join([message, *bounded(reasons, len)])

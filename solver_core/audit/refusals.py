@@ -15,7 +15,7 @@ _FOR_THE_GOALS = "The allocation was chosen for the department's goals, without 
 
 
 @dataclass(frozen=True)
-class _Reason:
+class Reason:
     cause: str
     sentence: str
     evidence: dict[str, Any] = field(default_factory=dict)
@@ -31,7 +31,9 @@ class Refusals:
         }
         rows = audit.blocking["weak"]
         self._complaints = set(zip(audit.pairs.student[rows].tolist(), audit.pairs.project[rows].tolist(), strict=True))
-        self._told: dict[int, _Reason] = {}
+        rules = audit.tables.rules
+        self._may_bar = any((rules.open_to, rules.student_vetoes, rules.lecturer_vetoes, audit.unranked == "exclude"))
+        self._told: dict[int, Reason] = {}
         """By project, what letters say of it. A sentence that long names have swollen is made again each time."""
 
     def is_complaint(self, student: int, project: int) -> bool:
@@ -40,7 +42,7 @@ class Refusals:
     def of(self, student: int, choice: int, project: int, rank: int, *, anonymous: bool) -> dict[str, Any]:
         lecturer = int(self._tables.lecturer_of[project])
         if anonymous:
-            reason = self._for_a_letter(student, project, lecturer, rank)
+            reason = self.for_a_letter(student, project, rank)
         elif self.is_complaint(student, project):
             reason = self._complaint(student, project, lecturer)
         else:
@@ -58,63 +60,63 @@ class Refusals:
             "evidence": {} if anonymous else reason.evidence,
         }
 
-    def _for_a_letter(self, student: int, project: int, lecturer: int, rank: int) -> _Reason:
+    def for_a_letter(self, student: int, project: int, rank: int) -> Reason:
         """All who may have a project and have no complaint read the same words, so the words tell nobody's rank.
 
         A letter does not say who ruled a pair out, nor that anybody did where the project took no students anyway.
         """
-        what = self._tables.projects.labels[project]
+        told = self._told.get(project)
+        if told and not self._may_bar and (student, project) not in self._complaints:
+            return told
+        what, lecturer = self._tables.projects.labels[project], int(self._tables.lecturer_of[project])
         if self.is_complaint(student, project):
-            return _Reason("valid_complaint", f"You had a valid claim to {what}, which was not met. {_FOR_THE_GOALS}")
+            return Reason("valid_complaint", f"You had a valid claim to {what}, which was not met. {_FOR_THE_GOALS}")
         if barred := self._barred(student, project, lecturer, rank):
-            not_open = _Reason("not_acceptable", f"{what} was not open to you.")
+            not_open = Reason("not_acceptable", f"{what} was not open to you.")
             return barred if barred.cause == "not_eligible" else self._closed(project, lecturer) or not_open
-        if (reason := self._told.get(project)) is None:
-            reason = self._closed(project, lecturer) or self._full(project, lecturer, None)
-            if len(reason.sentence) <= _LONGEST_KEPT:
-                self._told[project] = reason
-        return reason
+        told = told or self._closed(project, lecturer) or self._full(project, lecturer, None)
+        if len(told.sentence) <= _LONGEST_KEPT:
+            self._told[project] = told
+        return told
 
-    def _barred(self, student: int, project: int, lecturer: int, rank: int) -> _Reason | None:
+    def _barred(self, student: int, project: int, lecturer: int, rank: int) -> Reason | None:
         """A rule that keeps this student from the project."""
         tables, rules = self._tables, self._tables.rules
         what = tables.projects.labels[project]
         if not rules.is_eligible(student, project):
             words = rules.open_to[project]
-            return _Reason(
-                "not_eligible", f"{what} is open only to {either(words)} students.", {"open_to": list(words)}
-            )
+            return Reason("not_eligible", f"{what} is open only to {either(words)} students.", {"open_to": list(words)})
         if project in rules.student_vetoes.get(student, ()):
             # It may be the student's own, or a coordinator's in a revision.
-            return _Reason("vetoed", f"This student is kept from {what} by a veto.", {"by": "student"})
+            return Reason("vetoed", f"This student is kept from {what} by a veto.", {"by": "student"})
         if student in rules.lecturer_vetoes.get(lecturer, ()):
-            return _Reason("vetoed", f"{self._offerer(project, lecturer)} has vetoed this student.", {"by": "lecturer"})
+            return Reason("vetoed", f"{self._offerer(project, lecturer)} has vetoed this student.", {"by": "lecturer"})
         if rank == UNRANKED and self._audit.unranked == "exclude":
             offerer = self._offerer(project, lecturer)
-            return _Reason("not_acceptable", f"{offerer} does not rank this student, so cannot take them.")
+            return Reason("not_acceptable", f"{offerer} does not rank this student, so cannot take them.")
         return None
 
-    def _closed(self, project: int, lecturer: int) -> _Reason | None:
+    def _closed(self, project: int, lecturer: int) -> Reason | None:
         """A rule that keeps every student from the project."""
         tables, loads = self._tables, self._audit.loads
         what, whom = tables.projects.labels[project], tables.lecturers.labels[lecturer]
         if not tables.project_capacity[project]:
-            return _Reason("closed", f"{what} is taking no students.")
+            return Reason("closed", f"{what} is taking no students.")
         if not tables.lecturer_capacity[lecturer]:
-            return _Reason("closed", f"{self._offerer(project, lecturer)} is taking no students.")
+            return Reason("closed", f"{self._offerer(project, lecturer)} is taking no students.")
         if loads.too_small[project]:
             least = loads.needs[project]
-            return _Reason("not_running", f"{what} did not run: it needs {least:,} students.", {"minimum": least})
+            return Reason("not_running", f"{what} did not run: it needs {least:,} students.", {"minimum": least})
         if loads.one_too_many[project]:
             most = tables.rules.max_projects[lecturer]
             runs = f"already runs {counted(most, 'project')}, which is their limit" if most else "may run no project"
-            return _Reason("max_projects", f"{what} did not run: its lecturer, {whom}, {runs}.", {"max_projects": most})
+            return Reason("max_projects", f"{what} did not run: its lecturer, {whom}, {runs}.", {"max_projects": most})
         return None
 
     def _offerer(self, project: int, lecturer: int) -> str:
         return f"{self._tables.lecturers.labels[lecturer]}, who offers {self._tables.projects.labels[project]},"
 
-    def _complaint(self, student: int, project: int, lecturer: int) -> _Reason:
+    def _complaint(self, student: int, project: int, lecturer: int) -> Reason:
         audit, tables = self._audit, self._tables
         what, whom, own = tables.projects.labels[project], tables.lecturers.labels[lecturer], audit.judged[student]
         is_theirs = own != UNASSIGNED and tables.lecturer_of[own] == lecturer
@@ -132,9 +134,9 @@ class Refusals:
             fact = (
                 f"{what} has a free seat, and {whom} {'supervises this student already' if is_theirs else 'has room'}"
             )
-        return _Reason("valid_complaint", f"{fact}. This is a valid complaint. {_FOR_THE_GOALS}", evidence)
+        return Reason("valid_complaint", f"{fact}. This is a valid complaint. {_FOR_THE_GOALS}", evidence)
 
-    def _full(self, project: int, lecturer: int, rank: int | None) -> _Reason:
+    def _full(self, project: int, lecturer: int, rank: int | None) -> Reason:
         """There is no complaint, so the project or else its lecturer is full, and holds nobody ranked lower.
 
         With no `rank`, it is worded for a letter.
@@ -152,10 +154,10 @@ class Refusals:
             evidence["pinned"] = pins
             advance = f" {_in_advance(pins, load, 'its' if noun == 'project' else 'their')}"
         if pins == load:
-            return _Reason("seats_pinned", f"{full}.{advance}", evidence)
+            return Reason("seats_pinned", f"{full}.{advance}", evidence)
         if rank is None:
             went = "place went to a student" if load - pins == 1 else "places went to students"
-            return _Reason(f"{noun}_full", f"{full}.{advance} The {'other ' * bool(pins)}{went} {_AS_STRONG}.")
+            return Reason(f"{noun}_full", f"{full}.{advance} The {'other ' * bool(pins)}{went} {_AS_STRONG}.")
 
         tied = self._lowest[noun][row] if getattr(self._audit, f"{noun}_worst")[row] == rank else []
         evidence |= {"ranked_higher": load - pins - len(tied), "ranked_equal": len(tied)}
@@ -167,7 +169,7 @@ class Refusals:
             sentence = f"{full}.{advance} The lecturer ranks {ranks}."
         else:
             sentence = f"{full}{', and its lecturer' if noun == 'project' else ' and'} ranks {ranks}."
-        return _Reason(f"{noun}_{'tie' if tied else 'full'}", sentence, evidence)
+        return Reason(f"{noun}_{'tie' if tied else 'full'}", sentence, evidence)
 
     def _ranking(self, holders: int, tied: list[int], other: str) -> str:
         those = f"{other or 'those'} students"

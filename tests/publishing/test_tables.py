@@ -6,9 +6,11 @@ import re
 
 import pytest
 
-from strongmatch import Cohort, Source, random_cohort, read_matching, result_csv, result_xlsx, solve
+from strongmatch import Appeals, Cohort, Source, random_cohort, read_matching, result_csv, result_xlsx, solve
 from tests.formats.test_results import sheets_of
 from tests.publishing.departments import RULED_COHORT, SQUEEZED
+from tests.solver_core.cohorts import ruled_cohort
+from tests.solver_core.goals_agreement import random_options
 
 WAYS = [{}, {"stability": "none"}, {"stability": "weak", "extra_seats": 1}, {"leftovers": "place"}]
 
@@ -107,6 +109,17 @@ def test_a_letter_names_no_other_student(options):
     assert sum("Choice" in letter["message"] for letter in letters.values()) > 10
     for student, letter in letters.items():
         assert set(re.findall(r"\bs\d+\b", " ".join(letter.values()))) == {student}
+
+
+def test_the_letters_say_what_each_appeal_would_under_every_rule():
+    """Each appeal is asked of a new `Appeals`, so that no student is told what was kept from another's."""
+    for seed in range(100):
+        cohort = Cohort.from_dict(ruled_cohort(seed, 8))
+        result = solve(cohort, **random_options(seed)).to_dict()
+        for student, letter in table(cohort, result, "letters").items():
+            appeal = Appeals(cohort, result).for_student(student, anonymous=True)
+            reasons = [f"Choice {better['choice']}: {better['reason']}" for better in appeal["better_choices"]]
+            assert letter["message"].splitlines() == [appeal["message"], *reasons]
 
 
 def test_a_letter_gives_away_nobodys_rank():

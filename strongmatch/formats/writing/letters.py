@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from solver_core import Appeals, Cohort
+from solver_core import Cohort
+from solver_core.audit.appeals import Letters
 from solver_core.wording import counted
 from strongmatch.allocations import Json
 from strongmatch.formats.writing.columns import Column, Rows, detail_columns
@@ -11,14 +12,8 @@ from strongmatch.formats.writing.views import Views
 
 def student_letters(cohort: Cohort, views: Views) -> Rows:
     """A message names no other student, and gives away nobody's rank or mark."""
-    appeals = Appeals(cohort, views.result)
-
-    def message(student: Json) -> str:
-        appeal = appeals.for_student(student["id"], anonymous=True)
-        reasons = (f"Choice {better['choice']}: {better['reason']}" for better in appeal["better_choices"])
-        return "\n".join([appeal["message"], *reasons])
-
-    return views.students([Column("message", message)])
+    letters = Letters(cohort, views.result)
+    return views.students([Column("message", lambda student: letters.to(student["id"]))])
 
 
 def lecturer_letters(views: Views) -> Rows:
