@@ -41,7 +41,11 @@ class Model:
         for theirs in self._options:
             self.chosen.update((pair, self.sat.new_bool_var("")) for pair in theirs)
             self.sat.add_at_most_one(self._literals(theirs))
+        self.weak_clauses: list[tuple[int, tuple[Literal, ...]]] = []
+        """Each pair that must not block weak stability, and the literals, besides a shut node, that see to it."""
         self._shut: dict[int, tuple[list[int], list[Literal]]] = {}
+        self._loads: dict[int, list[Any]] = {}
+        """For each node, its students at or above each of its cutoffs."""
         self._excused: dict[int, Literal] = {}
         """For each project that can close: it does not run."""
         for node in pairs.loads(pairs.project[: self._focus]).nonzero()[0].tolist():
@@ -64,6 +68,12 @@ class Model:
 
     def load(self, node: int) -> Any:
         return self._sum(self._ranked(node))
+
+    def load_within(self, node: int, rank: int) -> Any:
+        """The node's students who are ranked at `rank` or better."""
+        if place := bisect_right(self.cutoffs(node)[0], rank):
+            return self._loads[node][place - 1]
+        return self._sum(pair for pair in self._ranked(node) if self._rank[pair] <= rank)
 
     def keep_running(self, least_load: Ints, closures: Closures) -> None:
         """The rules of closure hold, but no project is excused by them."""
@@ -95,13 +105,14 @@ class Model:
                     self._excused[project] = sat.new_bool_var("")
                     sat.add_bool_and([none_left, ~runs]).only_enforce_if(self._excused[project])
 
-    def _cutoffs(self, node: int) -> tuple[list[int], list[Literal]]:
+    def cutoffs(self, node: int) -> tuple[list[int], list[Literal]]:
         """The ranks at which the node could be shut, and the literal of each, which implies the next."""
         if node in self._shut:
             return self._shut[node]
         sat, capacity, limit, ranked = self.sat, self._capacity[node], self._limit[node], self._ranked(node)
         ranks, shut = self._shut[node] = ([], []) if capacity else ([0], [sat.new_bool_var("")])
         load: Any = 0
+        loads = self._loads[node] = [load] * len(ranks)
         pending: list[Literal] = []
         seen = 0
         for rank, tie in groupby(ranked if len(ranked) >= capacity else (), self._rank.__getitem__):
@@ -124,21 +135,22 @@ class Model:
                     if limit > capacity:
                         sat.add_bool_or([shut[-1], ~full, *chosen])
             ranks.append(rank)
+            loads.append(load)
             shut.append(full)
         return ranks, shut
 
-    def _is_shut(self, node: int, rank: int) -> Literal:
+    def is_shut(self, node: int, rank: int) -> Literal:
         if node == NONE:
             return False
-        ranks, shut = self._cutoffs(node)
+        ranks, shut = self.cutoffs(node)
         place = bisect_right(ranks, rank)
         return shut[place - 1] if place else False
 
     def _project_refuses(self, pair: int, rank: int) -> tuple[Literal, Literal]:
-        return self._is_shut(self._project[pair], rank), self._excused.get(self._project[pair], False)
+        return self.is_shut(self._project[pair], rank), self._excused.get(self._project[pair], False)
 
     def _kept_out(self, pair: int, rank: int) -> tuple[Literal, ...]:
-        return *self._project_refuses(pair, rank), self._is_shut(self._parent[self._project[pair]], rank)
+        return *self._project_refuses(pair, rank), self.is_shut(self._parent[self._project[pair]], rank)
 
     def place_everyone(self) -> None:
         """Each student who has an allowed pair must get one."""
@@ -169,6 +181,10 @@ class Model:
             for pair in tie:
                 content = (better, self.chosen.get(pair, False)) if stability == "super" else (as_good,)
                 self._clause(complains, *content, *self._kept_out(pair, self._rank[pair] - (stability != "weak")))
+                if stability == "weak":
+                    self.weak_clauses.append(
+                        (pair, (complains, as_good, self._excused.get(self._project[pair], False)))
+                    )
             if stability == "strong" and len(whole_tie) > 1:
                 self._add_indifference(tie, better, complains)
             if as_good is True:
@@ -196,7 +212,7 @@ class Model:
             for pair in siblings:
                 rank = self._rank[pair]
                 self._clause(complains, better, with_lecturer, *self._kept_out(pair, rank))
-                if len(siblings) > 1 and with_lecturer is not False and (shut := self._cutoffs(self._project[pair])[1]):
+                if len(siblings) > 1 and with_lecturer is not False and (shut := self.cutoffs(self._project[pair])[1]):
                     has_it, has_room = self.chosen.get(pair, False), ~shut[-1]
                     self._clause(complains, ~with_lecturer, has_it, has_room, *self._project_refuses(pair, rank))
 

@@ -130,6 +130,7 @@ class LevelSearch(_Search):
     start: Ints | None
 
     def _model(self, parameters: Any) -> "Model":
+        from solver_core.exact.cuts import Cuts, repay_their_cost
         from solver_core.exact.model import Model
         from solver_core.exact.objectives import expression
 
@@ -142,6 +143,8 @@ class LevelSearch(_Search):
         model.allow_closures(Closures(self.pairs))
         if self.stable:
             model.require("weak")
+            if repay_their_cost(self.pairs):
+                Cuts(model).add_all()
         for level, value in self.earlier:
             model.sat.add(expression(model, level) <= value - level.constant)
         objective = expression(model, self.level)

@@ -43,7 +43,7 @@ _LONG_TIE = 2.5
 _SWEEP = 40
 _PAIRS_FOR_A_SWEEP = 1000
 """A search sweeps before it tries CP-SAT, and far more in a larger cohort, where CP-SAT is less likely to help."""
-_FIRST_EFFORT = 3.0
+_FIRST_EFFORT = 5.0
 _SHARE_FOR_SEARCH = 0.96
 _MOST_LEFT_UNPROVED = 3
 

@@ -1,0 +1,61 @@
+"""Inequalities that every weakly stable allocation meets already, and that tighten a model's linear relaxation.
+
+A pair's clause says: the student does as well, or the project is shut, or the lecturer is. In fractions, one student
+can count towards all three. So each clause is said again by counting seats: unless the student does as well or the
+lecturer is shut, the project is filled by *other* students, who are not the ones that shut the lecturer.
+"""
+
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import LinearExpr
+
+from solver_core.arrays import starts_of_runs
+from solver_core.exact.model import Model
+from solver_core.pairs import NONE, Pairs
+
+_BROAD_TIE = 3
+_MOST_PARTS_FOR_A_PAIR = 5
+"""A lecturer needs a variable for each project at each cutoff. Past this they get none, and the model stays linear."""
+
+
+def repay_their_cost(pairs: Pairs) -> bool:
+    """They shorten a proof where lecturers' ties are broad, as degree classes are. Elsewhere they lengthen it."""
+    return not pairs.extra_seats and bool(pairs.count >= _BROAD_TIE * starts_of_runs(pairs.lecturer, pairs.rank).sum())
+
+
+class Cuts:
+    def __init__(self, model: Model) -> None:
+        self._model, self._pairs = model, model.pairs
+        self._parts: dict[tuple[int, int], dict[int, Any]] = {}
+
+    def add_all(self) -> None:
+        model, pairs = self._model, self._pairs
+        for pair, excuses in model.weak_clauses:
+            project, rank = int(pairs.project[pair]), int(pairs.rank[pair])
+            capacity, lecturer = int(pairs.capacity[project]), pairs.parents[project]
+            if capacity and model.is_shut(project, rank) is not False:
+                others = model.load_within(project, rank) - model.chosen.get(pair, 0)
+                others -= self._parts_of(lecturer, rank).get(project, 0)
+                model.sat.add(others >= capacity * (1 - LinearExpr.sum([*excuses, model.is_shut(lecturer, rank)])))
+
+    def _parts_of(self, lecturer: int, rank: int) -> dict[int, Any]:
+        """For each of the lecturer's projects: its load if the lecturer is shut at the rank, and else 0."""
+        model, pairs, sat = self._model, self._pairs, self._model.sat
+        if lecturer == NONE or (shut := model.is_shut(lecturer, rank)) is False:
+            return {}
+        if (lecturer, rank) not in self._parts:
+            parts = self._parts[lecturer, rank] = {}
+            projects = range(*np.searchsorted(pairs.owner, [lecturer, lecturer + 1]))
+            applications = pairs.node_offsets[lecturer + 1] - pairs.node_offsets[lecturer]
+            if len(projects) * len(model.cutoffs(lecturer)[0]) <= _MOST_PARTS_FOR_A_PAIR * applications:
+                for project in projects:
+                    load, most = model.load_within(project, rank), int(pairs.limit[project])
+                    part = parts[project] = sat.new_int_var(0, most, "")
+                    sat.add(part <= load)
+                    sat.add(part <= most * shut)
+                    sat.add(load - part <= most * (1 - shut))
+                total = LinearExpr.sum(list(parts.values()))
+                sat.add(total >= int(pairs.capacity[lecturer]) * shut)
+                sat.add(total <= int(pairs.limit[lecturer]) * shut)
+        return self._parts[lecturer, rank]
