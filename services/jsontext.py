@@ -8,7 +8,9 @@ from typing import Any, Self
 
 import orjson
 
-_SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+# An escaped character above U+FFFF is a high half and then a low one. This finds either without the other.
+_HIGH, _LOW = r"\\u[dD][89abAB]..", r"\\u[dD][c-fC-F].."
+_LONE_HALF = re.compile(rf"{_HIGH}(?!{_LOW})|{_LOW}(?<!{_HIGH}.{{6}})")
 
 
 class TooDeepError(ValueError):
@@ -18,6 +20,7 @@ class TooDeepError(ValueError):
 class _Verbatim(float):
     """A number that a float cannot hold exactly, with the digits that were sent."""
 
+    __slots__ = ("text",)
     text: str
 
     def __new__(cls, text: str) -> Self:
@@ -38,21 +41,26 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not a JSON number")
 
 
+def _lone_half(text: str) -> str | None:
+    """The first escape that stands for half of a character. An escaped backslash starts none."""
+    found = _LONE_HALF.search(text.replace("\\\\", "__"))
+    return found[0].lower() if found else None
+
+
 def parse(data: bytes | str) -> Any:
     """Strict JSON in UTF-8, or a ValueError that says what is wrong and where."""
     try:
         text = data if isinstance(data, str) else data.decode("utf-8-sig")
+        half = _lone_half(text)
         value = json.loads(text, parse_float=_number, parse_constant=_refuse_constant)
-        if _SURROGATE_ESCAPE.search(text):
-            json.dumps(value, ensure_ascii=False).encode()
     except RecursionError:
         raise TooDeepError("it is nested too deeply") from None
     except UnicodeDecodeError as error:
         raise ValueError(f"byte {error.start} is not UTF-8") from None
-    except UnicodeEncodeError as error:
-        raise ValueError(f"\\u{ord(error.object[error.start]):x} is half of a character") from None
     except json.JSONDecodeError as error:
         raise ValueError(f"{error.msg} at line {error.lineno}, column {error.colno}") from None
+    if half:
+        raise ValueError(f"{half} is half of a character")
     return value
 
 

@@ -7,17 +7,22 @@ from collections.abc import Iterator
 from heapq import nlargest
 from typing import Any, NamedTuple
 
-from services.json_outline import Part, Path, large_parts
+from services.json_outline import Part, Path, Text, large_parts
 from services.settings import Settings, variable
 from solver_core import Fault
 
 MOST_TAGS, MOST_OPEN_TO = 100, 1000
+MOST_FORM_PARTS = 100
 
 _TABLES = ("students", "projects", "lecturers")
 _WORD_LISTS = {"tags": MOST_TAGS, "open_to": MOST_OPEN_TO}
 # Whatever a smaller body holds, parsing it takes little over 100 MB. Nor does parsing this many values.
 _COUNTED_ABOVE_BYTES = 4_000_000
 _HARMLESS_VALUES = 2_000_000
+# A name may be this many times as long as an id.
+_NAME_TIMES = 4
+# As in \ud83d\ude00.
+_BYTES_AN_ESCAPED_LETTER = 12
 # The depth of a cohort's tables in a batch.
 _DEEPEST = 5
 # What a compressed answer takes where ids are short and there are no names.
@@ -26,7 +31,7 @@ _SAMPLE = 100
 
 
 class Excess(NamedTuple):
-    setting: str
+    setting: str | None
     fault: Fault
 
 
@@ -43,23 +48,48 @@ def excess_in_text(data: bytes, settings: Settings, root: Path = ()) -> Excess |
     if len(data) > _COUNTED_ABOVE_BYTES:
         for part in large_parts(data, _DEEPEST):
             path = (*root, *part.path)
-            if found := _excess_of(part, path, settings):
-                return Excess(found[0], Fault(pointer_to(*path), found[1]))
+            found = (
+                _excess_of_text(part, path, settings) if isinstance(part, Text) else _excess_of(part, path, settings)
+            )
+            if found:
+                setting, detail = found
+                return Excess(setting, Fault(pointer_to(*path), detail))
     return None
 
 
-def _excess_of(part: Part, path: Path, settings: Settings) -> tuple[str, str] | None:
+def longest_text(settings: Settings) -> int:
+    """The most bytes in a JSON string, or in a form's part that is no file. It is far more than any field may hold."""
+    longest_field = max(settings.max_metadata_bytes, _NAME_TIMES * settings.max_id_length)
+    return max(_COUNTED_ABOVE_BYTES, _BYTES_AN_ESCAPED_LETTER * longest_field)
+
+
+def _in_job(path: Path) -> Path:
+    """A place in a batch's job, as it would be in a single job."""
+    return path[2:] if path[:1] == ("jobs",) and len(path) > 1 else path
+
+
+def _excess_of_text(text: Text, path: Path, settings: Settings) -> tuple[str | None, str] | None:
+    """Parsing a string can take eight times its size: one emoji makes Python keep four bytes for each letter."""
+    if text.length <= longest_text(settings):
+        return None
+    if _in_job(path)[:1] == ("metadata",):
+        return "max_metadata_bytes", past_limit("The metadata holds too long a text", "max_metadata_bytes", settings)
+    return None, f"A text here takes over {longest_text(settings):,} bytes, which is more than any field may hold."
+
+
+def _excess_of(part: Part, path: Path, settings: Settings) -> tuple[str | None, str] | None:
+    """The setting that a list or an object passes, and how."""
+
     def past(what: str, setting: str) -> tuple[str, str]:
         return setting, past_limit(what, setting, settings)
 
-    def beyond(count: int, what: str, times: int) -> tuple[str, str] | None:
-        if count <= (most := max(times * settings.max_pairs, _HARMLESS_VALUES)):
+    def beyond(count: int, what: str, *, times_pairs: int) -> tuple[str, str] | None:
+        if count <= (most := max(times_pairs * settings.max_pairs, _HARMLESS_VALUES)):
             return None
-        source = variable("max_pairs") if times == 1 else f"{times} times {variable('max_pairs')}"
+        source = variable("max_pairs") if times_pairs == 1 else f"{times_pairs} times {variable('max_pairs')}"
         return "max_pairs", f"This holds at least {count:,} {what}, and the limit is {most:,} ({source})."
 
-    in_job = path[2:] if path[:1] == ("jobs",) and len(path) > 1 else path
-    match in_job:
+    match _in_job(path):
         case ("jobs",) if part.is_list and part.members > settings.max_batch_jobs:
             return past(f"There are {part.members:,} jobs", "max_batch_jobs")
         case ("metadata",) if part.values > settings.max_metadata_bytes:
@@ -71,12 +101,16 @@ def _excess_of(part: Part, path: Path, settings: Settings) -> tuple[str, str] | 
         case ("cohort", "students") if part.listed > settings.max_pairs:
             return past(f"The students' lists hold at least {part.listed:,} entries in all", "max_pairs")
         case ("cohort", table) if table in _TABLES:
-            return beyond(part.listed, "entries of lists", 2) or beyond(part.values, "values", 3)
+            entries = beyond(part.listed, "entries of lists", times_pairs=2)
+            return entries or beyond(part.values, "values", times_pairs=3)
+        case () | ("jobs",) | ("cohort",) if not part.is_list and part.members > _HARMLESS_VALUES:
+            return None, f"This has {part.members:,} fields, and may have only a few."
         case () | ("jobs",) | ("cohort",) if part.members <= settings.max_batch_jobs or not part.is_list:
             # Many cohorts in a batch may add up to more than one could hold.
-            whole = None if len(path) < 2 and "cohort" not in path else beyond(part.values, "values", 5)
-            return whole or beyond(part.members, "members", 0) or beyond(part.containers, "lists and objects", 2)
-    return beyond(part.values, "values", 1)
+            may_be_a_batch = path in ((), ("jobs",))
+            values = None if may_be_a_batch else beyond(part.values, "values", times_pairs=5)
+            return values or beyond(part.containers, "lists and objects", times_pairs=2)
+    return beyond(part.values, "values", times_pairs=1)
 
 
 def excess_in_cohort(document: Any, settings: Settings) -> Iterator[Fault]:
@@ -132,7 +166,7 @@ def _long_id(value: Any, settings: Settings, *path: object, noun: str = "id") ->
 
 
 def _long_name(value: Any, settings: Settings, *path: object) -> Iterator[Fault]:
-    if isinstance(value, str) and len(value) > (longest := 4 * settings.max_id_length):
+    if isinstance(value, str) and len(value) > (longest := _NAME_TIMES * settings.max_id_length):
         limit = f"{longest:,} (four times {variable('max_id_length')})"
         yield Fault(pointer_to(*path), f"The name has {len(value):,} characters, and the limit is {limit}.")
 

@@ -22,7 +22,7 @@ from services.schema_fields import (
 )
 from services.settings import Settings
 from solver_core import Fault, Options
-from solver_core.cohort.faults import sharing_guesses
+from solver_core.cohort.faults import Speller, sharing_guesses
 from solver_core.options import GOALS, LEFTOVERS, MOST_EXTRA_SEATS, STABILITIES
 
 _LONGEST_URL = 2048
@@ -101,6 +101,15 @@ class Body(Schema):
         if isinstance(data, dict) and len(data) > MOST_FAULTS:
             raise ValidationError(f"It has {len(data):,} fields, and may have only: {', '.join(self.fields)}.")
         return data
+
+    def handle_error(self, error: ValidationError, data: Any, **_: Any) -> None:
+        """Adds to each unknown field the one that it may mean, or else all that there are."""
+        if isinstance(data, dict) and isinstance(error.messages, dict):
+            speller = Speller(self.fields)
+            for name in data:
+                if name not in self.fields and error.messages.get(name) == ["Unknown field."]:
+                    hint = speller.hint(name) or f" The fields are {', '.join(sorted(self.fields))}."
+                    error.messages[name] = [f"Unknown field.{hint}"]
 
     def option_layers(self, body: Any, inherited: dict[str, Any]) -> Iterator[Layers]:
         """For each job that the body would make, the options that it would be given. The body may be malformed."""

@@ -1,11 +1,12 @@
 """The app factory: the one place where the API's parts are wired together."""
 
+import gc
 import time
 
 from flask import Flask, Response, g, request
 from werkzeug.routing import BaseConverter
 
-from services import logs, web
+from services import limits, logs, web
 from services.api import (
     access,
     batches,
@@ -29,6 +30,9 @@ from services.jobs.outbox import Outbox
 from services.jobs.queue import Nudger
 from services.jobs.store import Store
 from services.settings import Settings
+
+# A request that is this large, or takes this much of a processor, may hold much memory.
+_HEAVY_BYTES, _HEAVY_SECONDS = 1_000_000, 0.25
 
 
 class _AnyText(BaseConverter):
@@ -59,13 +63,15 @@ def create_app(
         throttle=throttle,
     )
     # One byte over, so that a body sent in chunks is seen to pass the limit instead of being cut at it.
-    app.config.update(MAX_CONTENT_LENGTH=settings.max_body_bytes + 1, MAX_FORM_MEMORY_SIZE=None, MAX_FORM_PARTS=100)
+    app.config.update(MAX_CONTENT_LENGTH=settings.max_body_bytes + 1)
+    app.config.update(MAX_FORM_MEMORY_SIZE=limits.longest_text(settings), MAX_FORM_PARTS=limits.MOST_FORM_PARTS)
     app.url_map.merge_slashes = False
     app.url_map.converters["text"] = _AnyText
 
     app.before_request(_start_clock)
     app.before_request(access.admit)
     app.after_request(_finish)
+    app.after_request(_free_refused_input)
     api = openapi.create_api(app)
     for resource in (jobs, results, downloads, revisions, batches, previews, checks, operations):
         api.register_blueprint(resource.blueprint)
@@ -75,7 +81,20 @@ def create_app(
 
 
 def _start_clock() -> None:
-    g.started = time.monotonic()
+    g.started, g.processor_at_start = time.monotonic(), time.thread_time()
+
+
+def _free_refused_input(response: Response) -> Response:
+    """A refusal's exceptions and their frames refer to each other, and to all that was read.
+
+    The collector counts objects and not bytes, so left to itself it would let gigabytes of that pile up.
+    """
+    if request.method == "POST" and response.status_code != 202:
+        seconds = time.thread_time() - g.processor_at_start
+        was_read = response.status_code not in (401, 403, 404, 405)
+        if seconds > _HEAVY_SECONDS or (was_read and (request.content_length or 0) > _HEAVY_BYTES):
+            response.call_on_close(gc.collect)
+    return response
 
 
 def _finish(response: Response) -> Response:

@@ -1,7 +1,9 @@
 """Reads the JSON body of a request."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from tempfile import SpooledTemporaryFile
 from typing import Any
 
 from flask import request
@@ -11,6 +13,9 @@ from services import jsontext, limits, schemas
 from services.api.context import owner, service
 from services.api.problems import Problem, invalid
 from solver_core import Fault
+
+# A larger body waits for its turn in a file with no name, as the files of a form do.
+_IN_MEMORY_BYTES = 1_000_000
 
 
 @contextmanager
@@ -24,13 +29,14 @@ def json_body(
     if request.mimetype and not request.is_json:
         raise Problem(415, "Send the body as JSON, with the header `Content-Type: application/json`.")
     refuse_compression()
-    data = request.get_data(cache=False)
-    if len(data) > service().settings.max_body_bytes:
-        raise RequestEntityTooLarge
-    with service().throttle.for_cohort(beside or {}, owner(), len(data)):
-        body = parse(data)
-        del data
-        yield schemas.load(schema, body, service().settings, inherited)
+    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as arrived:
+        shutil.copyfileobj(request.stream, arrived)
+        size = arrived.tell()
+        if size > service().settings.max_body_bytes:
+            raise RequestEntityTooLarge
+        with service().throttle.for_cohort(beside or {}, owner(), size):
+            arrived.seek(0)
+            yield schemas.load(schema, parse(arrived.read()), service().settings, inherited)
 
 
 def refuse_compression() -> None:

@@ -1,5 +1,6 @@
 """Every error as an RFC 9457 problem document."""
 
+import errno
 from collections.abc import Sequence
 from http import HTTPStatus
 from typing import Any
@@ -8,7 +9,7 @@ import redis
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
-from services import jsontext, logs
+from services import jsontext, limits, logs
 from services.api.context import service
 from services.api.waiting import RoomFullError
 from services.jobs.connection import STORE_ERRORS, NewerFormatError, StoreFullError, cause_of
@@ -112,6 +113,9 @@ def _problem_of(error: Exception) -> Problem:
             return _problem_of_http(error)
         case _ if isinstance(error, STORE_ERRORS):
             return _problem_of_store(error)
+        case OSError(errno=errno.ENOSPC):
+            logs.warning("the temporary directory is full")
+            return _later(503, "The service has no room for so large a request just now.", 30)
     logs.error("request crashed", error, route=request.url_rule and request.url_rule.rule)
     return Problem(500, "The service met an error of its own. Its log has the details.")
 
@@ -133,7 +137,9 @@ def _problem_of_http(error: HTTPException) -> Problem:
     if messages := getattr(error, "data", {}).get("messages"):
         return invalid(list(faults_of(messages["query"])))
     if isinstance(error, RequestEntityTooLarge):
-        limit = f"{service().settings.max_body_bytes:,} bytes ({variable('max_body_bytes')})"
-        return Problem(413, f"The body is too large. The limit is {limit}, and 100 parts in a form.")
+        settings = service().settings
+        limit = f"{settings.max_body_bytes:,} bytes ({variable('max_body_bytes')})"
+        form = f"{limits.MOST_FORM_PARTS} parts, and {limits.longest_text(settings):,} bytes in one that is not a file"
+        return Problem(413, f"The body is too large. The limit is {limit}. A form may have {form}.")
     headers = {"Allow": ", ".join(error.valid_methods or [])} if isinstance(error, MethodNotAllowed) else None
     return Problem(error.code or 500, error.description or error.name, headers=headers)

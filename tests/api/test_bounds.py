@@ -1,16 +1,20 @@
 """What a request can cost: in memory before it is refused, in guesses, in its answer, and in other keys' time."""
 
+import errno
+import gc
 import io
 import json
 import random
 import string
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from services import jsontext, schemas
-from services.api import uploads
+from services.api import bodies, uploads
+from services.api.throttle import Line
 from services.jobs.connection import PREFIX
 from solver_core import random_cohort
 from solver_core.cohort import faults
@@ -49,6 +53,70 @@ def test_too_much_of_anything_is_refused_unparsed(monkeypatch, path, template, i
     path = path.format(job=api.submit()["id"])
     monkeypatch.delattr(jsontext, "parse")
     assert list(api.faults(api.post(f"/v1/{path}", data=template % listing(item)))) == [pointer]
+
+
+@pytest.mark.parametrize(
+    ("path", "template", "pointer"),
+    [
+        ("jobs", '"%s"', ""),
+        ("jobs", '{"%s": 1}', ""),
+        ("jobs", '{"cohort": {"students": [{}, {"id": "\\"", "name": "%s"}]}}', "/cohort/students/1/name"),
+        ("jobs", '{"metadata": {"a": ["b", "%s"]}}', "/metadata/a/1"),
+        ("batches", '{"jobs": [{"cohort": {"students": [{"details": {"a": "%s', "/jobs/0/cohort/students"),
+        ("jobs/{job}/revisions", '{"note": "%s"}', "/note"),
+    ],
+)
+def test_a_text_that_no_field_could_hold_is_refused_unparsed(api, monkeypatch, path, template, pointer):
+    path = path.format(job=api.submit()["id"])
+    monkeypatch.delattr(jsontext, "parse")
+    assert list(api.faults(api.post(f"/v1/{path}", data=template % ('😀\\",' * 700_000)))) == [pointer]
+
+
+def test_a_form_s_text_is_as_short_as_a_json_string(api):
+    def send(name):
+        return api.post("/v1/jobs", data={"name": name, "file": (io.BytesIO(b"{}"), "a.json")})
+
+    assert (send("a" * 4_000_000).status_code, send("a" * 4_000_001).status_code) == (422, 413)
+
+
+def test_a_long_text_is_accepted_where_a_setting_allows_it():
+    assert Api(max_metadata_bytes=5_000_100).submit(metadata={"a": "b" * 5_000_000})["status"] == "queued"
+
+
+@pytest.fixture
+def memory_in_use():
+    """With the collector left as seldom to run as a server's is."""
+    gc.disable()
+    tracemalloc.start()
+    yield lambda: tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    gc.enable()
+
+
+def test_refused_bodies_do_not_pile_up_in_memory(api, memory_in_use):
+    body = json.dumps({"cohort": {"name": "a" * 3_000_000}}).encode()
+    before = memory_in_use()
+    for _ in range(3):
+        with api.post("/v1/jobs", input_stream=io.BytesIO(body)) as response:
+            assert response.status_code == 422
+    assert memory_in_use() - before < len(body)
+
+
+def test_a_large_body_waits_for_its_turn_outside_memory(api, monkeypatch, memory_in_use):
+    body, held, turn = b"{}" + b" " * 10_000_000, [], Line.turn
+    monkeypatch.setattr(Line, "turn", lambda *given: held.append(memory_in_use() - before) or turn(*given))
+    before = memory_in_use()
+    assert api.post("/v1/jobs", input_stream=io.BytesIO(body)).status_code == 422
+    assert held[0] < len(body) / 4
+
+
+def test_a_full_temporary_directory_is_a_reason_to_retry(api, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(bodies.SpooledTemporaryFile, "rollover", full)
+    response = api.post("/v1/jobs", data=" " * 2_000_000)
+    assert (response.status_code, "Retry-After" in response.headers) == (503, True)
 
 
 def test_an_uploaded_cohort_is_refused_unparsed_too(api, monkeypatch):
@@ -144,17 +212,18 @@ def test_long_names_cannot_make_a_check_s_answer_vast(api, listed):
     assert response.json["blocking_pairs_total"] == (0 if matching else 10_000)
 
 
-@pytest.mark.parametrize("slip", ["id", "long id", "field"])
+@pytest.mark.parametrize("slip", ["id", "long id", "field", "option"])
 def test_a_batch_gets_no_more_guesses_than_one_cohort(api, monkeypatch, slip):
     guesses, guess = [], faults.get_close_matches
     monkeypatch.setattr(faults, "get_close_matches", lambda *words, n: guesses.append(1) or guess(*words, n=n))
     project = "p" * (80 if slip == "long id" else 5)
     wrong = {"preference": []} if slip == "field" else {"preferences": [project[1:]]}
     cohort = {"students": [{"id": "s", **wrong}], "projects": [{"id": project}]}
-    found = api.faults(api.post("/v1/batches", json={"jobs": [{"cohort": cohort}] * 1200}))
+    job = {"cohort": contest("a"), "options": {"sed": 1}} if slip == "option" else {"cohort": cohort}
+    found = api.faults(api.post("/v1/batches", json={"jobs": [job] * 1200}))
     assert (len(found), "Did you mean" in next(iter(found.values()))) == (1000, True)
     assert len(guesses) <= (5 if slip == "long id" else 100)
-    assert "Did you mean" in api.post("/v1/jobs", json={"cohort": cohort}).text
+    assert "Did you mean" in api.post("/v1/jobs", json=job).text
 
 
 @pytest.mark.parametrize("as_upload", [True, False])

@@ -31,6 +31,10 @@ def test_the_counts_are_those_of_the_parsed_value_wherever_the_chunks_end(value,
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(json_outline, "_CHUNK", chunk)
         parts = list(json_outline.large_parts(json.dumps(value, indent=indent).encode(), 3))
-    counted = {part.path: [part.members, part.commas, part.fields, part.containers] for part in parts}
+    counted = {
+        part.path: [part.members, part.commas, part.fields, part.containers]
+        for part in parts
+        if isinstance(part, json_outline.Part)
+    }
     expected = {path: counts for path, counts in outline(value).items() if len(path) < 3}
     assert counted == (expected if chunk == 1 else {path: expected[path] for path in counted})

@@ -2,9 +2,11 @@
 
 import gzip
 import json
+from itertools import product
 
 import pytest
 
+from services import jsontext
 from tests.api.fake import Api
 from tests.e2e.cohorts import PAPER_COHORT, contest
 
@@ -39,6 +41,33 @@ def test_a_limit_is_exact_and_its_refusal_names_the_setting(setting, limit, path
 
 def test_the_default_time_limit_is_held_to_the_setting():
     assert Api(max_time_limit=5).submit()["options"]["time_limit"] == 5
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "pointer", "hint"),
+    [
+        ("jobs", JOB | {"option": {}}, "/option", 'Did you mean "options"?'),
+        ("jobs", JOB | {"webhook": {"URL": "x"}}, "/webhook/URL", 'Did you mean "url"?'),
+        ("jobs", JOB | {"x": 1}, "/x", "The fields are cohort, metadata, options, webhook."),
+        ("jobs/{job}/revisions", {"pins": {}}, "/pins", 'Did you mean "pin"?'),
+        ("batches", {"jobs": [JOB | {"options": {"goal": []}}]}, "/jobs/0/options/goal", 'Did you mean "goals"?'),
+        ("checks", JOB | {"matchings": {}}, "/matchings", 'Did you mean "matching"?'),
+    ],
+)
+def test_an_unknown_field_is_told_what_it_may_mean(api, path, body, pointer, hint):
+    path = path.format(job=api.submit()["id"])
+    assert api.faults(api.post(f"/v1/{path}", json=body))[pointer] == f"Unknown field. {hint}"
+
+
+def test_only_half_of_a_character_is_refused_wherever_it_stands():
+    pieces = [r"\ud83d", r"\uDE00", r"\\", "ud83d", "uDE00", r"\u0041"]
+    for text in map("".join, product(pieces, repeat=3)):
+        value = json.loads(f'"{text}"')
+        if any(0xD800 <= ord(letter) <= 0xDFFF for letter in value):
+            with pytest.raises(ValueError, match="half of a character"):
+                jsontext.parse(f'"{text}"')
+        else:
+            assert jsontext.parse(f'"{text}"') == value
 
 
 def test_all_faults_come_in_one_answer(api):
