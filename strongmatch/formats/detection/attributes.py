@@ -1,18 +1,19 @@
 """The columns beside the preferences: capacities, grades, and whether a row counts."""
 
 import re
+from collections import Counter
 
 from strongmatch.formats.detection.guess import Guess, Known, doubt
 from strongmatch.formats.detection.headings import GONE, LECTURER, Hint, counts_something_else, stated_scale
-from strongmatch.formats.detection.people import counts_upwards, holds_times
+from strongmatch.formats.detection.people import counts_upwards, holds_times, is_distinct
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import amount, flag, folded, number, words
 from strongmatch.formats.tables.table import Column, mostly
 
 # The first words say that a row does not count under any heading, and the others under one such as "Status".
-_GONE = re.compile("withdrawn|withdrew|cancell?ed|dropped out")
+_GONE = re.compile("withdrawn|withdrew|cancell?ed|dropped out|not (running|offered) this year|(survey )?preview")
 OUT_OF_PLAY = re.compile(
-    rf"{GONE}|closed|not (available|started)|left|(survey )?(preview|test)|spam|incomplete|unfinished|partial"
+    rf"{GONE}|{_GONE.pattern}|closed|not (available|started)|left|(survey )?test|spam|incomplete|unfinished|partial"
     "|in progress|abandoned"
 )
 _MOST_STATES = 5
@@ -21,7 +22,7 @@ _MOST_STATES = 5
 def propose_status(guess: Guess) -> None:
     """The time of an answer, and columns that say whether a row counts."""
     table = guess.table
-    if not guess.propose("time", "time") and table.holds == "students":
+    if not guess.propose("time", "time", only=lambda one: not holds_flags([one])) and table.holds == "students":
         timed = guess.propose("time", "", only=holds_times)
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
@@ -41,6 +42,23 @@ def propose_status(guess: Guess) -> None:
             column.means = "included"
         elif not column.means and guess.has("time") and heading == "response type" and holds_flags([column]):
             column.means = "excluded"  # Qualtrics numbers a real response 0 and a preview 1
+    if table.holds == "students" and table.having("time"):
+        _propose_progress(guess)
+
+
+def _propose_progress(guess: Guess) -> None:
+    """Whatever its heading: a yes or 100 in every row, but for unfinished second answers."""
+    keys, choices = guess.table.naming("student"), guess.table.having("choice")
+    if not keys or not choices or is_distinct(keys[0].cells):
+        return
+    last, answers = max(choices, key=lambda column: column.place), Counter(keys[0].cells)
+    unfinished = {row for row, cell in enumerate(last.cells) if not cell and answers[keys[0].cells[row]] > 1}
+    for column in guess.free("", "time")[:50] if unfinished else ():
+        done = {cell for cell in set(column.cells) if flag(cell) or number(cell) == 100}
+        undone = {row for row, cell in enumerate(column.cells) if cell not in done}
+        if undone and undone <= unfinished and (column.holds_numbers or holds_flags([column])):
+            column.means = "included"
+            doubt([column], "guessed_column", "A column was taken to say which answers were finished.")
 
 
 def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
@@ -67,9 +85,8 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
         of_projects = [one for one in guess.free("capacity") if "project" in words(one.heading) and not are_chosen]
         unclear += [one for one in of_projects if "student" not in one.heading.lower()]
         if len(guess.has("lecturer_capacity", "capacity")) > len(of_projects):
-            guess.propose(
-                "max_projects", "capacity", only=lambda one: one in of_projects and "limit" in words(one.heading)
-            )
+            limits = [one for one in of_projects if {"limit", "cap"} & {*words(one.heading)}]
+            guess.propose("max_projects", "capacity", only=limits.__contains__)
         guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
     other = "projects, call it max_projects" if table.holds == "lecturers" else "something else, have it ignored"
     message = f"A limit was taken to count students. If it counts {other}."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from itertools import count, takewhile
+from itertools import count, pairwise, takewhile
 from math import factorial
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
@@ -19,12 +19,12 @@ ABOUT_A_CHOICE = re.compile(
 )
 _UNORDERED = re.compile(
     r"\b(tick|check)\b|all that apply|select all|(no (particular |specific )?|any )order|unordered|unranked"
-    r"|(choose|pick|select) any",
+    r"|(choose|pick|select) any|order (does ?n.t matter|is irrelevant)|\ball (\w+ )?equal",
     re.IGNORECASE,
 )
-_ORDERED = re.compile(r"rank|order|drag|sort|prefe?r?ences|prefs|choices", re.IGNORECASE)
-_NO_CHOICE = re.compile(
-    r"previous|\bpast\b|\blast\b|completed|\bnot\b|avoid|current|least|worst|dislike", re.IGNORECASE
+_ORDERED = re.compile(r"rank|order|drag|sort|prefe?r?ences|prefs|choices|first", re.IGNORECASE)
+NO_CHOICE = re.compile(
+    r"previous|\bpast\b|\blast\b|completed|\bnot\b(?! matter)|avoid|current|least|worst|dislike", re.IGNORECASE
 )
 # The odds against lists all being in the projects' order by chance, from which they are doubted.
 _ODDS, _ODDS_AGAINST_A_HEADING = 8, 4096
@@ -91,9 +91,12 @@ def _add_unnumbered(guess: Guess, fits: Callable[[Column], bool]) -> None:
         for column in numbered if numbered[0].place == 1 else ():
             column.place += not column.given
         _number(again[:1])
-    elif numbered[0].place == 2 and not numbered[0].given:  # as after "Most preferred"
-        before = (one for one in guess.free() if one.position < numbered[0].position and not one.holds_numbers)
-        _number([one for one in before if not _NO_CHOICE.search(one.heading) and fits(one)][-1:])
+    else:  # a gap, as "Most preferred" leaves before the second choice, or "Runner-up" before the third
+        for before, after in pairwise([Column(-1, "", ()), *numbered]):
+            if after.place == before.place + 2 and not after.given:
+                between = [one for one in guess.free() if before.position < one.position < after.position]
+                between = [one for one in between if not (one.holds_numbers or NO_CHOICE.search(one.heading))]
+                _number(list(filter(fits, between))[-1:], before.place + 1)
     for column in guess.free() if (numbered := guess.table.having("choice")) else ():
         place = max(one.place for one in numbered) + 1
         is_next = is_a_reserve(column.heading) or hint(f"{column.heading} choice") == Hint("place", place)
@@ -135,9 +138,11 @@ def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> N
         if own != sorted(own) or ">" in cell:
             return
         odds = min(odds * factorial(min(len(own), 4)), _ODDS_AGAINST_A_HEADING)
-    if odds >= (_ODDS_AGAINST_A_HEADING if _ORDERED.search(column.heading) else _ODDS):
-        column.means = "list" if by_heading else "ticks"
-        taken = "If boxes were ticked, say that the column is ticks." if by_heading else "They were taken for ticks."
+    says_order = _ORDERED.search(column.heading)
+    if odds >= (_ODDS_AGAINST_A_HEADING if says_order else _ODDS):
+        is_kept = by_heading and (says_order or odds < _ODDS_AGAINST_A_HEADING)
+        column.means = "list" if is_kept else "ticks"
+        taken = "If boxes were ticked, say that the column is ticks." if is_kept else "They were taken for ticks."
         doubt([column], "maybe_unordered", f"Every list is in the order of the projects. {taken}")
 
 
@@ -147,7 +152,7 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
     def is_a_choice(column: Column) -> bool:
         if column.holds_numbers and guess.table.header:
             return all(map(register.exactly, column.sample)) and len(set(column.sample)) > (len(guess.table) > 1)
-        return fits(column) and not _NO_CHOICE.search(column.heading)
+        return fits(column) and not NO_CHOICE.search(column.heading)
 
     given = guess.table.having("choice")
     candidates = guess.free("", "project", "project_id", "project_name", "choice", *["list"] * bool(given))

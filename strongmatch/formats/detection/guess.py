@@ -107,6 +107,8 @@ class Guess:
             is_across = column.means in IN_A_MATRIX and column.of
             kind = "matrix" if is_across else _HINT_OF_MEANING.get(column.means, column.means)
             own = hint(heading)
+            if not own.kind and heading != column.heading and (step := re.search(r"\d{1,3}$", column.heading)):
+                own = Hint("numbered", int(step[0]))
             is_said = column.given and (column.means, own.kind) != ("ignored", "started")
             self.hints[column] = Hint(kind, column.place or -1) if is_said else own
 

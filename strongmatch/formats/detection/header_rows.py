@@ -121,6 +121,9 @@ def _heads_a_matrix(cells: list[str], below: Sequence[Row]) -> bool:
     if start:
         return mostly(any(later[:start]) for _, later in below)
     in_sequence = len(cells) > 2 and all(number(cell) == column for column, cell in enumerate(cells) if column)
+    has_gaps = len(below) > 3 and mostly("" in later for _, later in below)
+    if in_sequence and has_gaps and len(cells) > 5 and not any(cells[-1] in later for _, later in below):
+        return number(cells[0]) is None  # nobody else ranks so many
     return in_sequence and cells[0].isalpha() and mostly(not later[0].isalpha() for _, later in below)
 
 

@@ -64,15 +64,17 @@ _RULES = [
         ("must_run", r"(must|has to|always) (be )?runs?|compulsory|mandatory"),
         (
             "included",
-            "(a[ck]tive?|available|offered|running|enabled|finished|completed?|taking part|included?)( this year)?",
+            "(still |currently )?(a[ck]tive?|available|offered|on offer|running|enabled|finished|completed?"
+            r"|taking part|included?)( this year|( in)?( \d+)+)?",
         ),
         ("excluded", rf"({_EITHER} )?({GONE}|closed|not available|excluded?)( this year)?"),
-        ("status", rf"({STUDENT} |{PROJECT} |response )?(status|state)|distribution channel|progress"),
+        ("status", rf"({STUDENT} |{PROJECT} |response )?(status|state)|availability|distribution channel|progress"),
         ("eligible", "eligible|allowed|qualified|permitted"),
         (
             "max_projects",
             rf"(?!.*student)((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){{0,2}}{_PROJECTS}( .*)?|projects max)",
         ),
+        ("max_projects", rf"(?!.*student)({_ID} {_PROJECTS} (\w+ )?(can|may|willing|able) .*)"),
         ("target", rf"({LECTURER} )?(target|ideal)( {_HOW_MANY}| {STUDENT}| number)?|(work)?load target"),
         ("co_lecturer", f"(co|second(ary)?|2 nd|additional|other|joint|assistant) ?{LECTURER}( .*)?|{LECTURER} [2-9]"),
         ("student_id", f"{STUDENT} ?{_ID}|{_NOT_A_COUNT}{_ID} {STUDENT}"),
@@ -172,6 +174,8 @@ def hint(heading: str) -> Hint:
     plain = _plain(_ASIDE.sub(" ", heading))
     if alone := _NUMBER_ALONE.fullmatch(plain):
         return Hint("numbered", int(alone[1]))
+    if re.search(r"\w (best|favou?rite|preferred|strongest) first$", plain):
+        return Hint("list")
     if (place := _place(plain)) is not None and not re.search(rf"pre ?{_AGREED}|{_AGREED} in advance", plain):
         return Hint("place", place)
     # The corner of a matrix, "Student \ Project", names the rows first. A question may have a number and a hint.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from strongmatch.formats.detection.choices import NO_CHOICE
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
 from strongmatch.formats.detection.headings import LECTURER, PROJECT, STUDENT, place_in_words
 from strongmatch.formats.detection.scales import answer
@@ -34,6 +35,7 @@ def headed_by(guess: Guess, register: Register) -> Across:
 def grids_of(guess: Guess, register: Register) -> list[Across]:
     """A form may ask several questions of each project. Each question's columns are a grid, the likeliest first."""
     grids: dict[str, Across] = {}
+    wordy = []
     for column in guess.table.columns if register else ():
         is_open = column.means in IN_A_MATRIX or not (column.means or column.heading.casefold() == "preferences")
         if is_open and (text := column.of or column.heading):
@@ -45,6 +47,13 @@ def grids_of(guess: Guess, register: Register) -> list[Across]:
                 question = next(_readings(column.heading, register), ("", ""))[1] if column.of else question
                 grids.setdefault(question, {})[column] = identity
                 break
+            else:
+                wordy += [column] * (register.noun == "project" and " " in text and not column.of)
+    if 2 * len(wordy) > len(register) > 2 * sum(map(len, grids.values())):
+        mentions = {column: found for column in wordy if (found := _mention(column.heading, register))}
+        if 2 * len({identity for identity, _ in mentions.values()}) > len(register):
+            for column, (identity, question) in mentions.items():
+                grids.setdefault(question, {})[column] = identity
     whole = dict(sorted((pair for grid in grids.values() for pair in grid.items()), key=lambda pair: pair[0].position))
     if len({*whole.values()} - {UNKNOWN}) == len([one for one in whole.values() if one != UNKNOWN]):
         return [whole] if whole else []
@@ -66,7 +75,7 @@ def _readings(heading: str, register: Register) -> Iterator[tuple[str, str]]:
     texts += [(after.strip(), before) for before, _, after in halves if len(before) > 3]
     if "(choice=" in heading:
         texts.append((heading[:-1].partition("(choice=")[2], ""))
-    if after_noun := _NOUN_FIRST[register.noun].fullmatch(heading):
+    if after_noun := _NOUN_FIRST[register.noun].fullmatch(heading.partition(": ")[0]):
         texts.append((after_noun[1], ""))
     texts += [(before, after) for before, _, after in map(heading.rpartition, (" - ", " (")) if not before.isdigit()]
     texts += [(part, heading.replace(part, "")) for part in heading.split(" - ")[1:-1][:5] if not part.isdigit()]
@@ -79,6 +88,17 @@ def _readings(heading: str, register: Register) -> Iterator[tuple[str, str]]:
     yield from ((identity, question) for text, question in texts if (identity := register.by_leading_id(text)))
 
 
+def _mention(heading: str, register: Register) -> tuple[str, str] | None:
+    """The first id or title among a heading's words, and the words before it. This counts only for a whole grid."""
+    words = heading[:300].split()[:30]
+    for start in range(len(words)):
+        for end in range(min(start + 12, len(words)), start, -1):
+            text = " ".join(words[start:end]).strip("[]()\"'.,:;?!")
+            if not text.isdigit() and (identity := register.exactly(text)):
+                return identity, " ".join(words[:start])
+    return None
+
+
 def is_matrix(guess: Guess, across: Across, register: Register, scale: str | None) -> bool:
     """Columns headed 1, 2, 3 or P1, P2, P3 may also be choices, and a grid beside choices may be about skills."""
     if not across:
@@ -88,14 +108,16 @@ def is_matrix(guess: Guess, across: Across, register: Register, scale: str | Non
     places = [column for column in guess.free("place") if column not in across]
     lists = [column for column in guess.free("list") if column not in across]
     question = next(iter(across)).heading
-    if len(set(across.values())) == 1 < len(register) and any(
-        fits(one) and not one.holds_numbers for one in guess.free("")
-    ):
+    unnamed = [one for one in guess.free("") if one not in across and not NO_CHOICE.search(one.heading)][:50]
+    unnamed = [one for one in unnamed if not one.holds_numbers and fits(one)]
+    choices = list(filter(fits, [*places, *(one for one in lists if not one.holds_numbers)]))
+    if unnamed and len(set(across.values())) == 1 < len(register):
         return False
-    if choices := list(filter(fits, [*places, *(one for one in lists if not one.holds_numbers)])):
+    if choices or len(unnamed) > 1:
+        is_bare = len(choices) < 2 and register.find(question)
+        choices = choices or unnamed
         if len(across) <= len(choices) or _ABOUT_ELSE.search(question) or any(one in lists for one in choices):
             return False
-        is_bare = len(choices) == 1 and register.find(question)
         is_liking = is_bare or _ABOUT_LIKING.search(question.partition("[")[0])
         return bool(is_liking) and _are_numbers(cells) and _agrees_with(choices[0], across, register)
     if not _are_numbers(cells):

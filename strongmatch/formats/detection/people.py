@@ -25,6 +25,9 @@ def propose_identity(guess: Guess, noun: str, *, subject: bool = True, unlike: R
     for bare in [one for one in guess.free(noun) if not _is_a_grouping(guess, one, noun, is_named)][:1]:
         vacant = (means for means in (noun, f"{noun}_name") if not table.having(means))
         bare.means = next(vacant, f"{noun}_alias")
+    for given in guess.free("given_name")[:1] if person and names and not guess.has("family_name") else ():
+        if not mostly(folded(part) in folded(name) for part, name in zip(given.sample, names[0].sample, strict=False)):
+            names.pop().means = "last_name"  # as "Nom" is beside "Prénom"
     if person and not table.having(f"{noun}_name"):
         guess.propose("first_name", "given_name")
         guess.propose("last_name", "family_name")

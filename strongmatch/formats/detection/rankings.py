@@ -16,8 +16,9 @@ from strongmatch.formats.detection.preferences import (
     propose_value,
 )
 from strongmatch.formats.detection.roles import has_pairs, owner_by_name
-from strongmatch.formats.detection.scales import holds_flags
-from strongmatch.formats.grids.cells import amount
+from strongmatch.formats.detection.scales import answer, holds_flags
+from strongmatch.formats.grids.cells import amount, flag
+from strongmatch.formats.reading import quoted
 from strongmatch.formats.tables.meanings import IN_A_MATRIX, NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
 from strongmatch.formats.tables.table import Column, mostly
@@ -32,7 +33,10 @@ def propose_rankings_beside(guess: Guess, students: Register, scale: str | None)
         propose_identity(guess, "student", subject=False)
     else:
         is_bare = is_bare_matrix(guess, students, scale)
-        propose_lists(guess, students, scale, is_bare=is_bare, by_cells=table.holds == "rankings")
+        # Lists that name more than all the students are no allocation.
+        named = (sum(len(re.split("[,;>\n]", cell)) for cell in one.cells) for one in guess.free("")[:20])
+        by_cells = table.holds == "rankings" or (table.holds == "lecturers" and max(named, default=0) > len(students))
+        propose_lists(guess, students, scale, is_bare=is_bare, by_cells=by_cells)
 
 
 def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
@@ -105,9 +109,15 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
         guess.propose("vetoes" if guess.rule == "vetoed" else "pinned", *naming(other.noun))
     elif headed_by(guess, other) or table.having("eligible", "vetoed") or not table.header:
         propose_across(guess, other, means)
-    for cell in sorted({cell for column in table.having("eligible") for cell in set(column.cells) if len(cell) < 20}):
+    columns = table.having("eligible")
+    said = sorted({cell for column in columns for cell in set(column.cells) if cell})
+    for cell in said[:20]:
         if hint(plain := re.sub("^(not |in|un)", "", cell.lower())).kind == "eligible":
             table.labels.setdefault(cell, int(plain == cell.lower()))
+    noes = [cell for cell in said[:3] if answer(cell) == 0 or flag(cell) is False]
+    if len(said) == 2 and len(noes) == 1 and not table.labels and not holds_flags(columns):
+        table.labels = {cell: int(cell not in noes) for cell in said}
+        doubt(columns[:1], "guessed_labels", f"Of two answers, only {quoted(noes[0])} was taken to mean not eligible.")
 
 
 def _rows_of(guess: Guess, known: Known) -> str:

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from strongmatch.formats.detection.guess import VALUE_HINTS, Guess, Known, fitting, naming
 from strongmatch.formats.detection.header_rows import first_full_row, is_all_numbers
 from strongmatch.formats.detection.headings import may_be_a_person
+from strongmatch.formats.detection.judges import judge_of
 from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
 from strongmatch.formats.detection.scales import holds_flags
@@ -72,13 +73,14 @@ def sort_offers(guesses: Sequence[Guess]) -> None:
         is_old = role in firm and guess.named == "notes"
         is_bare = role == "projects" and is_told and guess not in telling
         guess.table.holds = "" if is_old or is_bare else role
-    owners = [one for guess in guesses if guess.table.holds == "projects" for one in guess.has(*naming("lecturer"))]
-    names = {cell for column in owners if not column.holds_numbers for cell in column.cells} - {""}
-    for guess in roles:  # A sheet named "Staff" with a column for each of them holds their lists.
-        _, top = guess.grid.rows[first_full_row(guess.grid)]
-        if guess.table.holds == "lecturers" and len(names.intersection(top)) > 1:
+    offers = [guess for guess in guesses if guess.table.holds == "projects"]
+    # A sheet named "Staff" with a column for each of them, or for each project, holds their lists.
+    for guess in (guess for guess in roles if guess.table.holds == "lecturers"):
+        kinds = naming("lecturer") + naming("project") * (not guess.has(*naming("lecturer"), "capacity"))
+        names = {cell for other in offers for one in other.has(*kinds) if not one.holds_numbers for cell in one.cells}
+        if len(names.intersection(filter(None, guess.grid.rows[first_full_row(guess.grid)][1]))) > 1:
             guess.table.holds = "rankings"
-    if not any(guess.table.holds == "projects" for guess in guesses):
+    if not offers:
         for guess in [guess for guess in roles if _is_what_others_choose(guess, guesses)][:1]:
             guess.table.holds = "projects"
 
@@ -119,19 +121,25 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         guess.table.holds = role if guess.named != "notes" or is_needed else "ignored"
     either, keys = having("either"), [key for guess in having("students") for key in guess.has(*_SAYS_WHO)]
     flagged = [guess for guess in either if _is_all_flags(guess, known)]
-    for guess in sorted(either, key=lambda guess: (guess.named != "students", guess in flagged)):
+    is_open = len(either) > 1 or having("students")
+    judges = {guess: judge_of(guess, known) for guess in either if is_open and guess not in flagged}
+    own = [guess for guess, judge in judges.items() if judge == "students"]
+    for guess in sorted(either, key=lambda guess: (guess.named != "students", guess not in own, guess in flagged)):
         table = guess.table
         is_the_one = either == [guess] or [other for other in either if other not in flagged] == [guess]
-        if guess.named == "students" or (is_the_one and not having("students")):
+        is_theirs = judges.get(guess) == "rankings" and bool(own or having("students"))
+        if (guess.named == "students" and not is_theirs) or (is_the_one and not having("students")):
             table.holds = "students"
+        elif own == [guess] and not having("students"):
+            _take(guess, "students", "A table was taken for the students' preferences because of its cells alone.")
         elif guess.named in ("rankings", "projects", "lecturers"):
             table.holds = "rankings"
         elif having("students") and guess in flagged:
-            table.holds = "eligibility"
-            message = "A matrix of yes and no was taken to say who is eligible, though its name does not say so."
-            table.origin.warn("guessed_table", message, f"say what it holds (--table '{table.name}=HOLDS')")
+            _take(guess, "eligibility", "A matrix of yes and no was taken to say who is eligible.")
         elif table.header and guess.grid.sheet and keys and _names_none(guess, keys):
             table.holds = "unknown"  # such as a count of each project's applicants
+        elif having("students") and (is_theirs or (own and not table.header and guess not in own)):
+            _take(guess, "rankings", "A table was taken for the lecturers' rankings because of its cells alone.")
         else:
             _ask(guess, "this could be the students' preferences or the lecturers' rankings")
     _sort_lists(guesses, known)
@@ -141,6 +149,11 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
             _ask(guess, "it is unclear what this table holds")
         elif any(len(cells) > 1 for _, cells in guess.grid.rows):
             guess.table.origin.warn("sheet_skipped", "A sheet was not read.", "it is unclear what it holds")
+
+
+def _take(guess: Guess, holds: str, message: str) -> None:
+    guess.table.holds = holds
+    guess.table.origin.warn("guessed_table", message, f"if not, say what it holds (--table '{guess.table.name}=HOLDS')")
 
 
 def _names_none(guess: Guess, keys: Sequence[Column]) -> bool:
@@ -227,7 +240,7 @@ def _opinion_role(guess: Guess, known: Known, *, is_alone: bool) -> str:
         return "rankings"
     if holds_lists(guess, projects):
         return "students" if of_students else "either"
-    is_bare = not table.header and len(table.columns) > 2 and table.columns[-1].holds_numbers
+    is_bare = not table.header and len(table.columns) > 2 - (len(lecturers) == 2) and table.columns[-1].holds_numbers
     if table.having(*NUMBERS) or (is_bare and (is_alone or named != "rankings")):
         return "either"
     if named == "rankings" and (guess.has(*_SAYS_WHO, "grade") or not table.columns[0].heading or not guess.is_sure):

@@ -12,14 +12,17 @@ from strongmatch.formats.tables.table import Column, Table
 _ANSWERS = [
     re.compile(pattern)
     for pattern in (
-        r"no( thanks| way)?|n|never|not at all.*|not (interested|acceptable|wanted)|un(acceptable|rated)|deny|nein|non",
-        r"(extremely|very|highly|strongly|most) (agree|interested|high|keen|preferred|much)|love( it)?|definitely",
-        r"yes( please)?|y|agree|interested|high|keen|preferred|like( it)?|good|happy|accept|ja|oui",
+        r"no(,? thank.*| way)?|n|never|not at all.*|not (interested|acceptable|wanted)|un(acceptable|rated)|deny"
+        r"|fail(ed)?|conflict|nein|non",
+        r"(extremely|very|highly|strongly|most) (agree|interested|high|keen|preferred|much)|love( it)?"
+        r"|(yes,? )?definitely",
+        r"yes(,? please)?|y|agree|interested|high|keen|preferred|like( it)?|good|happy|accept|ja|oui|s[iíì]",
         r"(somewhat|moderately|fairly) \w+|m(aybe)?|perhaps|possibly|neutral|medium|ok(ay)?|acceptable"
-        r"|vielleicht|peut.être|quizás?",
+        r"|vielleicht|peut.être|quizás?|\?",
         r"(slightly|not very|a little) \w+|low|if (necessary|needed|need be|i must)|rather not|last resort",
     )
 ]
+_NEGATION = re.compile("^(not |un|in|dis)")
 _MOST_LABELS = 12
 
 
@@ -40,10 +43,12 @@ def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> b
         return False
     cells = {cell for column in columns for cell in set(column.cells)}
     words = {cell for cell in cells if number(cell) is None and not is_nothing(cell)}
+    is_unsure = "?" in cells and {True, False} <= set(map(flag, words))  # between yes and no, it is no blank
+    words |= {"?"} if is_unsure else set()
     direction = scale or guess.entry.get("numbers")
     could_be_ticks = table.holds == "students" and len(columns) > 1 and not table.labels and (words or not direction)
     is_needed = False
-    if columns[0].means == undecided and could_be_ticks and holds_flags(columns):
+    if columns[0].means == undecided and could_be_ticks and not is_unsure and holds_flags(columns):
         proposed = "tick"
     elif words and _propose_labels(table, columns, cells, words, is_reversed=columns[0].means == score):
         proposed = rank
@@ -68,7 +73,13 @@ def _keenness(words: Sequence[str]) -> dict[str, int | None]:
         return {word: 1000 - len(stars) if (stars := word.replace("☆", "")) else 0 for word in words}
     if {*map(folded, words)} <= {*"abcde"}:
         return {word: ord(folded(word)) for word in words}
-    return {word: answer(word) for word in words}
+    said, levels = set(map(folded, words)), {word: answer(word) for word in words}
+    if 0 not in levels.values():  # "Not keen" is the refusal beside "Keen", unless there is a plainer one
+        levels |= {word: 0 for word in words if _NEGATION.sub("", folded(word)) in said - {folded(word)}}
+    unknown = [word for word, level in levels.items() if level is None]
+    if len(unknown) == 1 and len(words) == 3 and 0 in levels.values() and {1, 2} & {*levels.values()}:
+        levels[unknown[0]] = 3  # the third beside a yes and a no
+    return levels
 
 
 def _propose_labels(

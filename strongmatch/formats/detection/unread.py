@@ -7,6 +7,7 @@ from itertools import pairwise
 from strongmatch.formats.detection.attributes import OUT_OF_PLAY
 from strongmatch.formats.detection.choices import ABOUT_A_CHOICE
 from strongmatch.formats.detection.guess import Guess, Known, fitting, naming
+from strongmatch.formats.detection.headings import LECTURER
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import flag, folded, number
 from strongmatch.formats.tables.meanings import PREFERENCES
@@ -33,7 +34,8 @@ def doubt_the_unread(guess: Guess, known: Known, *, is_ranked: bool) -> None:
 
 def _if_it_names(guess: Guess, column: Column, known: Known) -> tuple[str, str] | None:
     table, kind = guess.table, guess.hints[column].kind
-    if kind == "co_lecturer":
+    is_about_staff = not kind and table.holds == "projects" and re.search(f"{LECTURER}$", column.heading.lower())
+    if kind == "co_lecturer" or (is_about_staff and table.naming("lecturer") and not column.holds_numbers):
         return "unread_lecturers", "A second supervisor was not read: their load and ranking do not count."
     is_bookkeeping = kind in ("time", "started", "response", "serial", "id", *naming(table.rows_are))
     repeats_the_id = any(column.cells == key.cells for key in table.naming(table.rows_are)[:1])
