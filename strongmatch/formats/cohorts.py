@@ -2,7 +2,7 @@
 
 import sys
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,40 +17,32 @@ from strongmatch.formats.layout.preview import preview, table_previews
 from strongmatch.formats.matchings import read_previous
 from strongmatch.formats.reader.cohort import follow
 from strongmatch.formats.reader.draft import Draft
-from strongmatch.formats.reading import (
-    MAX_PAIRS,
-    MAX_UNPACKED_BYTES,
-    InputError,
-    Log,
-    Origin,
-    Reading,
-    Scale,
-    Source,
-    quoted,
-)
+from strongmatch.formats.reading import MAX_UNPACKED_BYTES, File, InputError, Log, Origin, Reading, Scale, quoted
 from strongmatch.formats.sources import OpenedFile
 from strongmatch.formats.tables.plain_text import counted_tables, starts_with_counts
 from strongmatch.formats.tables.table import Table
 from strongmatch.formats.writing.results import is_our_header
 
+MAX_PAIRS = 20_000_000
+
 
 def read_cohort(
-    files: Sequence[Source] = (),
+    files: File | Iterable[File] = (),
     *,
-    students: Source | None = None,
-    projects: Source | None = None,
-    lecturers: Source | None = None,
-    rankings: Source | None = None,
+    students: File | None = None,
+    projects: File | None = None,
+    lecturers: File | None = None,
+    rankings: File | None = None,
     matrix: Scale | None = None,
     encoding: str | None = None,
     layout: Mapping[str, Any] | None = None,
-    previous: Source | None = None,
+    previous: File | None = None,
     unranked: str = "last",
     max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
     max_pairs: int = MAX_PAIRS,
     max_students: int = sys.maxsize,
 ) -> Reading:
-    """Read one cohort, or raise `InputError`.
+    """Read one cohort, or raise `InputError`. A file is a `Source` or a path, which may raise `OSError`.
 
     `files` is cohort JSON, a text format, a workbook, or tables. The four keywords give a table's role outright, and
     `layout` any part of what the tables and columns are; the rest is detected. `matrix` says whether 1 is best
@@ -63,6 +55,7 @@ def read_cohort(
     given, log = checked(layout), Log(max_unpacked_bytes)
     log.max_pairs, log.max_students = max_pairs, max_students
     by_role = {"students": students, "projects": projects, "lecturers": lecturers, "rankings": rankings}
+    files = [files] if isinstance(files, str) or not isinstance(files, Iterable) else files
     opened = [(OpenedFile(source, "/files", encoding, log), "") for source in files]
     opened += [(OpenedFile(source, f"/{role}", encoding, log), role) for role, source in by_role.items() if source]
     if not opened:

@@ -15,7 +15,7 @@ from strongmatch.formats.grids.grid import Grid, trimmed
 from strongmatch.formats.reader.cohort import report
 from strongmatch.formats.reader.identities import refer
 from strongmatch.formats.reader.values import read_names
-from strongmatch.formats.reading import MAX_UNPACKED_BYTES, Log, Origin, Source, quoted
+from strongmatch.formats.reading import MAX_UNPACKED_BYTES, File, Log, Origin, quoted
 from strongmatch.formats.sources import OpenedFile
 from strongmatch.formats.tables.lists import CellReader, UnreadableCell
 from strongmatch.formats.tables.registers import UNKNOWN, Register
@@ -38,7 +38,7 @@ class Allocation:
 
 
 def read_matching(
-    source: Source, cohort: Cohort, *, encoding: str | None = None, max_unpacked_bytes: int = MAX_UNPACKED_BYTES
+    source: File, cohort: Cohort, *, encoding: str | None = None, max_unpacked_bytes: int = MAX_UNPACKED_BYTES
 ) -> Allocation:
     """Read an allocation of the cohort, or raise `InputError`. A student who is not in it has no project."""
     log = Log(max_unpacked_bytes)

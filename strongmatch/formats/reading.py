@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal, NoReturn
 
 from solver_core import Cohort, Fault
@@ -11,7 +13,6 @@ Scale = Literal["ranks", "scores"]
 Preferences = list[str | list[str]]
 
 MAX_UNPACKED_BYTES = 512 * 2**20
-MAX_PAIRS = 20_000_000
 _MAX_FAULTS = 100
 _MAX_EXAMPLES = 5
 _BYTES_PER_CELL = 16
@@ -25,6 +26,13 @@ class Source:
 
     name: str
     data: bytes = field(repr=False)
+
+
+File = Source | str | PathLike[str]
+
+
+def loaded(file: File) -> Source:
+    return Source(Path(file).name, Path(file).read_bytes()) if isinstance(file, str | PathLike) else file
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from strongmatch.formats.grids.decoding import decode, looks_like_json
 from strongmatch.formats.grids.delimited import delimited_grid
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.grids.workbooks import is_workbook, workbook_grids
-from strongmatch.formats.reading import Log, Origin, Source, quoted
+from strongmatch.formats.reading import File, Log, Origin, loaded, quoted
 
 
 class OpenedFile:
     """`text` is empty for a workbook."""
 
-    def __init__(self, source: Source, pointer: str, encoding: str | None, log: Log) -> None:
+    def __init__(self, file: File, pointer: str, encoding: str | None, log: Log) -> None:
+        source = loaded(file)
         self.data = source.data
         self.name = quoted(source.name, 200)[1:-1] or "the file"
         self.origin = Origin(self.name, pointer, log)

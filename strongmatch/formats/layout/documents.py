@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from solver_core import Fault
 from strongmatch.formats.grids.cells import flag
 from strongmatch.formats.grids.decoding import decode, parse_json
-from strongmatch.formats.reading import InputError, Log, Origin, Source, quoted
+from strongmatch.formats.reading import File, InputError, Log, Origin, loaded, quoted
 from strongmatch.formats.tables.meanings import HOLDS, IN_A_MATRIX, MEANINGS, NOUNS
 from strongmatch.formats.tables.table import Column, Table
 
@@ -98,8 +98,9 @@ def _checked_columns(value: Any, path: list[str]) -> dict[str, dict[str, str]]:
     return columns
 
 
-def read_layout(source: Source) -> Layout:
+def read_layout(source: File) -> Layout:
     """A saved layout, or `InputError`."""
+    source = loaded(source)
     origin = Origin(quoted(source.name, 200)[1:-1], "/layout", Log())
     return checked(parse_json(decode(source.data, None, origin), origin))
 
