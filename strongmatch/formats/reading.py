@@ -13,6 +13,7 @@ Scale = Literal["ranks", "scores"]
 Preferences = list[str | list[str]]
 
 MAX_UNPACKED_BYTES = 512 * 2**20
+EMPTY_TABLE = ("empty_table", "A table was not read, as it is empty.")
 _MAX_FAULTS = 100
 _MAX_EXAMPLES = 5
 _BYTES_PER_CELL = 16
@@ -71,7 +72,7 @@ class Log:
 
     def __init__(self, max_unpacked_bytes: int = MAX_UNPACKED_BYTES) -> None:
         self.notes: list[str] = []
-        self.warnings: dict[str, dict[str, Any]] = {}
+        self.warnings: dict[tuple[str, str], dict[str, Any]] = {}
         self.faults: list[Fault] = []
         self.takes_a_layout = False
         self.max_students = self.max_pairs = sys.maxsize
@@ -81,7 +82,8 @@ class Log:
         self._letters = 0
 
     def warn(self, kind: str, message: str, example: str) -> None:
-        warning = self.warnings.setdefault(kind, {"kind": kind, "message": message, "count": 0, "examples": []})
+        new = {"kind": kind, "message": message, "count": 0, "examples": []}
+        warning = self.warnings.setdefault((kind, message), new)
         warning["count"] += 1
         if len(warning["examples"]) < _MAX_EXAMPLES:
             warning["examples"].append(example)

@@ -34,7 +34,7 @@ def choices(heading="", *columns):
 
 
 def doubted(reading):
-    return {one["kind"]: one["examples"][0].partition(": ")[2] for one in reading.warnings}
+    return {one["kind"]: one["examples"][0].partition(": ")[2].partition("; to change")[0] for one in reading.warnings}
 
 
 def with_saved_layout(reading, **tables):

@@ -182,8 +182,8 @@ def test_a_student_who_has_withdrawn_is_left_out_of_every_table():
 )
 def test_an_unread_column_that_could_matter_is_named(heading, cells, kind):
     reading = read(students="Student,Choice 1,{}\ns1,P1,{}\ns2,P2,{}\n".format(heading, *cells))
-    assert [(one["kind"], one["examples"]) for one in reading.warnings] == [
-        (kind, [f'students.csv: column C ("{heading}")'])
+    assert [(one["kind"], one["examples"][0].partition(";")[0]) for one in reading.warnings] == [
+        (kind, f'students.csv: column C ("{heading}")')
     ]
 
 

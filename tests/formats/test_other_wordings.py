@@ -20,6 +20,8 @@ def grid(*answers):
         ("On offer in 2026", "yes", "no"),
         ("Availability", "Open", "Closed"),
         ("Remarks", "", "Not running this year"),
+        ("Notes", "In the lab", "WITHDRAWN - on leave"),
+        ("Status", "offen", "zurückgezogen"),
     ],
 )
 def test_a_project_that_is_not_on_offer(heading, yes, no):
@@ -115,6 +117,7 @@ def test_a_name_that_lacks_the_first_name_is_the_last_name(name, whole):
         ('"Yes, please"', "Maybe", '"No, thank you"'),
         ("Keen", "So-so", "Not keen"),
         ("Yes", "Maybe", "Conflict"),
+        ("Very keen", "Would accept", "Not for me"),
     ],
 )
 def test_three_answers_are_put_in_order_with_a_warning(answers):
@@ -145,3 +148,77 @@ def test_lists_of_students_beside_the_lecturers_are_their_rankings():
 def test_another_kind_of_supervisor_gets_a_warning():
     projects = "Project,Supervisor,Industrial supervisor,Capacity\nP1,Okoro,Abe,2\nP2,Okoro,Bo,2\nP3,Lim,Cy,2\n"
     assert warned(read(students=choices(), projects=projects)) == {"unread_lecturers"}
+
+
+@pytest.mark.parametrize("cells", [("", "Dr Abe", ""), ("Abe", "Lim", "Cy")])
+def test_more_staff_beside_a_project_get_a_warning_under_any_heading(cells):
+    projects = table("Project,Supervisor,Capacity,With", ["P1,Okoro,2", "P2,Okoro,2", "P3,Lim,2"], cells)
+    assert warned(read(students=choices(), projects=projects)) == {"unread_lecturers"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "tables"),
+    [("Erstbetreuer", {}), ("Relatore", {"rankings": "Student,Ada Neri,Ugo Riva\nIda Ek,1,2\nJon Ho,2,1\n"})],
+)
+def test_names_that_recur_are_lecturers_if_their_heading_or_another_table_agrees(heading, tables):
+    projects = f"Project,Capacity,{heading}\nP1,2,Ada Neri\nP2,2,Ugo Riva\nP3,2,Ada Neri\n"
+    reading = read("ranks", students=choices(), projects=projects, **tables)
+    assert (list(lists(reading, "lecturers")), warned(reading)) == (["Ada Neri", "Ugo Riva"], {"guessed_column"})
+
+
+def test_another_table_may_name_the_projects_by_the_column_beside_their_titles():
+    reading = read_loose(
+        projects="Clave,Title,Capacity\nK1,Moss,1\nK2,Tides,1\nK3,Owls,1\n",
+        choices="Student,Choice 1\nIda,Moss\nJon,Owls\nKai,Tides\n",
+        requisitos="Student,K1,K2,K3\nIda,apto,no apto,apto\nJon,apto,apto,apto\n",
+    )
+    assert fields(reading, "students", "vetoes") == {"Ida": ["Tides"]}
+
+
+def test_ticks_may_be_in_the_order_of_the_alphabet():
+    form = table(
+        "Student,Preferred projects",
+        NAMES,
+        [f"{a};{b};{c}" for a, b, c in zip("ABCDEF", "BCDEFG", "CDEFGH", strict=True)],
+    )
+    reading = read(students=form, projects=table("Project,Capacity", "HCAFBGED", [1] * 8))
+    assert (lists(reading)["Ida Ek"], warned(reading)) == ("A=B=C", {"maybe_unordered"})
+
+
+@pytest.mark.parametrize("time", ["{} Oct 2026 09:15", '"Oct {}, 2026 at 9:15"'])
+def test_a_reference_that_counts_the_responses_is_no_id(time):
+    references, times = [f"R-000{row}" for row in range(1, 8)], map(time.format, range(1, 8))
+    form = table("Ref,Received,Who?,Choice 1,Choice 2", references, times, ["Ned Po", *NAMES], ["P1,P2", *PAIRS])
+    assert lists(read(students=form)) == WANTED
+
+
+def test_a_draft_replaces_no_answer():
+    form = choices(",Timestamp,Status", TIMES, ["Completed"] * 6) + "Ida Ek,P2,,2026-03-03 10:00,Draft\n"
+    assert lists(read(students=form)) == WANTED
+
+
+def test_a_limit_on_projects_in_another_language():
+    reading = read(students=choices(), lecturers="Betreuer,Max. Themen\nOkoro,1\nLim,1\n")
+    assert fields(reading, "lecturers", "max_projects") == {"Okoro": 1, "Lim": 1}
+
+
+def test_an_unread_number_that_is_the_same_for_every_lecturer_gets_a_warning():
+    reading = read(students=choices(), lecturers="Lecturer,Capacity,Tesi\nOkoro,3,1\nLim,2,1\n")
+    assert warned(reading) == {"unread_capacity"}
+
+
+def test_notes_that_could_change_the_allocation_get_a_warning():
+    assert warned(read(students=choices(",Notes", ["Was promised Birdsong", *[""] * 5]))) == {"unread_projects"}
+    assert warned(read(students=choices(",Reasons", ["I like Birdsong"] * 6))) == set()
+    projects = "Project,Capacity,Notes\nP1,2,In the lab\nP2,2,Do not allocate for now\nP3,2,Some travel\n"
+    assert warned(read(students=choices(), projects=projects)) == {"unread_flags"}
+
+
+def test_a_lecturer_whose_list_says_none_gets_a_warning():
+    reading = read(students=choices(), rankings="Lecturer,Preferences\nOkoro,Ida Ek\nLim,none\n")
+    assert warned(reading) == {"ranks_nobody"}
+
+
+def test_a_quiz_with_a_row_for_each_answer():
+    rows = [f"{name},1,{at},{one}" for name, own in WANTED.items() for at, one in enumerate(own.split(), 1)]
+    assert lists(read("ranks", students=table("Student,Versuch,Frage,Antwort", rows))) == WANTED

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.formats.samples import lists, read_loose, refusal, warned
+from tests.formats.samples import fields, lists, read_loose, refusal, warned
 from tests.formats.test_cell_evidence import LISTS, NAMES, RANKS, WANTED, choices, table
 
 OFFERS = "Project,Lecturer,Capacity\nP1,Okoro,2\nP2,Lim,2\nP3,Roy,2\n"
@@ -58,3 +58,27 @@ def test_a_bare_matrix_for_two_lecturers():
     reading = read_loose("ranks", projects=projects, a="1,6\n2,5\n3,4\n4,3\n5,2\n6,1\n", b="\n".join(RANKS))
     assert list(lists(reading).values()) == LISTS
     assert lists(reading, "lecturers") == {"Okoro": "1 2 3 4 5 6", "Lim": "6 5 4 3 2 1"}
+
+
+def test_marks_for_pairs_beside_the_students_choices_are_the_lecturers():
+    marks = pairs([",".join(rank and str(90 - 7 * int(rank)) for rank in row.split(",")) for row in THEIR_RANKS])
+    reading = read_loose(projects=OFFERS, students=choices(), interviews=marks.replace("Rank", "Interview score"))
+    assert (lists(reading, "lecturers"), warned(reading)) == (THEIRS, {"guessed_table"})
+
+
+def test_yes_and_no_for_pairs_say_who_is_eligible():
+    allowed = pairs(["0,1,1", *["1,1,1"] * 5]).replace("Rank", "OK")
+    assert fields(read_loose(projects=OFFERS, students=choices(), a=allowed), "students", "vetoes") == {
+        "Ida Ek": ["P1"]
+    }
+
+
+@pytest.mark.parametrize(("usual", "odd"), [("0,0,0", "1,0,0"), (",,", "x,,"), ("1,1,1", "0,1,1")])
+def test_marks_that_few_choices_have_are_vetoes(usual, odd):
+    reading = read_loose(projects=OFFERS, students=choices(), a=matrix([odd, *[usual] * 5]))
+    assert fields(reading, "students", "vetoes") == {"Ida Ek": ["P1"]}
+
+
+def test_a_few_bare_pairs_give_way_to_the_students_ranks():
+    reading = read_loose(projects=OFFERS, a="Student,Project\nIda Ek,P2\n", b=pairs(RANKS))
+    assert (lists(reading), "unread_students" in warned(reading)) == (WANTED, True)

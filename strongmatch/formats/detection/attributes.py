@@ -3,20 +3,31 @@
 import re
 from collections import Counter
 
-from strongmatch.formats.detection.guess import Guess, Known, doubt
-from strongmatch.formats.detection.headings import GONE, LECTURER, Hint, counts_something_else, stated_scale
-from strongmatch.formats.detection.people import counts_upwards, holds_times, is_distinct
+from strongmatch.formats.detection.guess import Guess, doubt
+from strongmatch.formats.detection.headings import (
+    GONE,
+    LECTURER,
+    PROJECT,
+    STUDENT,
+    Hint,
+    counts_something_else,
+    stated_scale,
+)
+from strongmatch.formats.detection.people import holds_times, is_distinct
 from strongmatch.formats.detection.scales import holds_flags
 from strongmatch.formats.grids.cells import amount, flag, folded, number, words
 from strongmatch.formats.tables.table import Column, mostly
 
 # The first words say that a row does not count under any heading, and the others under one such as "Status".
-_GONE = re.compile("withdrawn|withdrew|cancell?ed|dropped out|not (running|offered) this year|(survey )?preview")
+_GONE = re.compile(
+    "(withdrawn|withdrew|cancell?ed|dropped out|not (running|offered) this year|zurückgezogen|(retir|annul)ée?"
+    r"|(retir|cancel)ad[oa])( ?[(:] ?\w.*| [-–] .*)?|(survey )?preview|(umfrage)?vorschau"
+)
 OUT_OF_PLAY = re.compile(
     rf"{GONE}|{_GONE.pattern}|closed|not (available|started)|left|(survey )?test|spam|incomplete|unfinished|partial"
-    "|in progress|abandoned"
+    "|in progress|abandoned|draft"
 )
-_MOST_STATES = 5
+_MOST_STATES, _MOST_NOTES = 5, 19
 
 
 def propose_status(guess: Guess) -> None:
@@ -27,12 +38,15 @@ def propose_status(guess: Guess) -> None:
         if timed and table.naming("student") and len(set(table.naming("student")[0].cells)) < len(table):
             doubt(timed, "guessed_column", "A column of times was taken to say which of a student's answers is latest.")
     gone = {folded(word) for word, value in table.labels.items() if value == 0 and flag(word) is None}
-    few = {one: cells for one in guess.free("")[:50] if len(cells := set(one.cells)) <= _MOST_STATES}
+    most = _MOST_NOTES if table.holds in ("projects", "lecturers") else _MOST_STATES
+    few = {one: cells for one in guess.free("")[:50] if len(cells := set(one.cells)) <= most}
     states = [one for one, cells in few.items() if any(_GONE.fullmatch(folded(cell)) for cell in cells)]
     for column in [*table.having("included"), *guess.free("included", "excluded", "status", "eligible"), *states]:
         kind = guess.hints[column].kind.replace("eligible", "included")
         heading, cells = column.heading.casefold(), set(column.cells)
-        if len(cells) < 20 and any(OUT_OF_PLAY.fullmatch(cell) or cell in gone for cell in map(folded, cells)):
+        if len(cells) <= _MOST_NOTES and any(
+            OUT_OF_PLAY.fullmatch(cell) or cell in gone for cell in map(folded, cells)
+        ):
             said = sorted(cell for cell in cells if cell and flag(cell) is None and folded(cell) not in gone)
             table.labels = {cell: int(not OUT_OF_PLAY.fullmatch(folded(cell))) for cell in said} | table.labels
             column.means = "included"
@@ -82,15 +96,16 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
         guess.propose("capacity", "capacity", only=is_plausible, rivals=True)
     else:
         kinds = ["lecturer_capacity", "capacity", *(["max_projects"] if are_chosen else [])]
-        of_projects = [one for one in guess.free("capacity") if "project" in words(one.heading) and not are_chosen]
-        unclear += [one for one in of_projects if "student" not in one.heading.lower()]
+        of_projects = [one for one in guess.free("capacity") if _is_about(PROJECT, one) and not are_chosen]
+        unclear += [one for one in of_projects if not _is_about(STUDENT, one)]
         if len(guess.has("lecturer_capacity", "capacity")) > len(of_projects):
             limits = [one for one in of_projects if {"limit", "cap"} & {*words(one.heading)}]
             guess.propose("max_projects", "capacity", only=limits.__contains__)
         guess.propose("capacity", *kinds, only=is_plausible, rivals=True)
     other = "projects, call it max_projects" if table.holds == "lecturers" else "something else, have it ignored"
+    instead = "max_projects" if table.holds == "lecturers" else "ignored"
     message = f"A limit was taken to count students. If it counts {other}."
-    doubt((one for one in unclear if one.means == "capacity"), "guessed_column", message)
+    doubt((one for one in unclear if one.means == "capacity"), "guessed_column", message, instead)
     guess.propose("capacity", "student", only=lambda one: one.heading.casefold() == "students" and one.holds_numbers)
     guess.propose("minimum", "minimum")
     guess.propose("max_projects", "max_projects", only=lambda one: one.holds_numbers)
@@ -99,20 +114,8 @@ def propose_places(guess: Guess, *, are_chosen: bool = False) -> None:
     )
 
 
-def propose_capacity_by_cells(guess: Guess, known: Known) -> None:
-    """With no heading for it: the one column that would seat the students, where one seat to a project would not."""
-    table, students = guess.table, len(known["student"])
-    if table.having("capacity") or not table.header or (table.holds == "projects" and len(table) >= students):
-        return
-
-    def seats_them(column: Column) -> bool:
-        seats = [number(cell) or 0 for cell in column.cells] if column.holds_numbers else [0]
-        are_counts = not any(own % 1 or own < 0 for own in seats) and not counts_upwards(column)
-        return are_counts and 0 < 3 * students <= 4 * sum(seats) <= 16 * students
-
-    if len(list(filter(seats_them, guess.free("")))) == 1:
-        found = guess.propose("capacity", "", only=seats_them)
-        doubt(found, "guessed_column", "A column was taken for the capacities, as its numbers would seat the students.")
+def _is_about(noun: str, column: Column) -> bool:
+    return any(re.fullmatch(noun, word) for word in words(column.heading))
 
 
 def propose_grade(guess: Guess) -> None:
@@ -133,7 +136,7 @@ def propose_grade(guess: Guess) -> None:
             column.means = "class_rank"
         elif column.means == "grade" and _may_count_downwards(column):
             message = "Higher grades were taken to be better. If 1 is the best, say that the column is a class_rank."
-            doubt([column], "grade_direction", message)
+            doubt([column], "grade_direction", message, "class_rank")
         elif guess.has("time") and not re.search(
             "grade|mark|gpa|wam|average|rank|result", column.heading, re.IGNORECASE
         ):

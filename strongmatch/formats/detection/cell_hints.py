@@ -73,7 +73,7 @@ def _find_pairs(guess: Guess, noun: str, known: Known) -> None:
     rest = [one for one in guess.free("", "name", "email", "username") if one not in named]
     people = guess.has(*naming("student")) or [one for one in rest if _is_telling(one) and not holds_times(one)]
     numbers = [one for one in guess.has(*VALUE_HINTS) if one not in named]
-    numbers = numbers or [one for one in rest if one.holds_numbers and one not in people]
+    numbers = numbers or [one for one in rest if one.holds_numbers and one not in people and len(set(one.cells)) > 1]
     if len(named) != 1 or not people or len(numbers) != 1:
         return
     pairs = set(zip(people[0].cells, named[0].cells, strict=True))

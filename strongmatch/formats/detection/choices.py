@@ -7,6 +7,7 @@ from math import factorial
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
 from strongmatch.formats.detection.headings import Hint, hint, is_a_reserve, mentions_a_choice
+from strongmatch.formats.grids.cells import folded
 from strongmatch.formats.tables.lists import CellReader, UnreadableCell
 from strongmatch.formats.tables.meanings import LISTS
 from strongmatch.formats.tables.registers import Register
@@ -47,7 +48,12 @@ def propose_choices(guess: Guess, register: Register, *, by_cells: bool) -> None
         _propose_list(guess, register, fits)
     elif is_a_question and _has_lists(chosen[0], register):
         _list_or_ticks(chosen[0], register, by_heading=True)  # as under "List three projects, favourite first"
-        doubt(chosen, "guessed_column", "The only choice has several in each cell, so it was read as the whole list.")
+        doubt(
+            chosen,
+            "guessed_column",
+            "The only choice has several in each cell, so it was read as the whole list.",
+            "choice 1",
+        )
     if by_cells and all(
         one.given and hint(one.heading).kind not in ("place", "numbered") for one in table.having(*LISTS)
     ):
@@ -123,27 +129,31 @@ def _propose_list(guess: Guess, register: Register, fits: Callable[[Column], boo
 
 
 def _list_or_ticks(column: Column, register: Register, *, by_heading: bool) -> None:
-    """A form writes what was ticked in its own order, the same for everybody."""
+    """A form writes what was ticked in one order for everybody: that of the projects' table, or of the alphabet."""
     says_ticks = _UNORDERED.search(column.heading)
     column.means = "ticks" if says_ticks else "list"
     if says_ticks or register.noun != "project":
         return
-    position, reader = {identity: place for place, identity in enumerate(register.entries)}, CellReader(register)
-    odds = 1
+    ids, reader, odds = list(register.entries), CellReader(register), 1
+    by_title = sorted(ids, key=lambda one: folded([*register.labels[one], one][0]))
+    as_listed, *orders = ({one: place for place, one in enumerate(own)} for own in (ids, sorted(ids), by_title))
+    orders.append(as_listed)
     for cell in dict.fromkeys(column.cells):
         try:
-            own = [position.get(tie[0], -1) for tie in reader.ties(cell, ordered=True)]
+            own = [tie[0] for tie in reader.ties(cell, ordered=True)]
         except UnreadableCell:
             return
-        if own != sorted(own) or ">" in cell:
+        orders = [order for order in orders if own == sorted(own, key=lambda one: order.get(one, -1))]
+        if not orders or ">" in cell:
             return
         odds = min(odds * factorial(min(len(own), 4)), _ODDS_AGAINST_A_HEADING)
     says_order = _ORDERED.search(column.heading)
-    if odds >= (_ODDS_AGAINST_A_HEADING if says_order else _ODDS):
+    if odds >= (_ODDS_AGAINST_A_HEADING if says_order or orders[-1] is not as_listed else _ODDS):
         is_kept = by_heading and (says_order or odds < _ODDS_AGAINST_A_HEADING)
         column.means = "list" if is_kept else "ticks"
         taken = "If boxes were ticked, say that the column is ticks." if is_kept else "They were taken for ticks."
-        doubt([column], "maybe_unordered", f"Every list is in the order of the projects. {taken}")
+        message = f"Every list has the projects in the same order. {taken}"
+        doubt([column], "maybe_unordered", message, "ticks" if is_kept else "list")
 
 
 def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column], bool]) -> None:
@@ -178,4 +188,4 @@ def _propose_by_cells(guess: Guess, register: Register, fits: Callable[[Column],
     if guess.table.header and not guess.table.having("ticks"):
         message = f"A column names {register.noun}s, so it was read as choices, best first, though no heading says so."
         message += " If boxes were ticked, say that it is ticks." * bool(guess.table.having("list"))
-        doubt(columns, "guessed_column", message)
+        doubt(columns, "guessed_column", message, "ticks" if guess.table.having("list") else "ignored")

@@ -29,7 +29,7 @@ _ROLE_OF_NAME = (
     ("students", rf"{STUDENT}|roster|class list"),
 )
 _RULE_OF_NAME = (
-    ("vetoed", r"veto|\bexclu|conflict|ineligib|forbid|not allowed"),
+    ("vetoed", r"veto|\bexclu|ausschl|conflict|ineligib|forbid|not allowed"),
     ("eligible", r"eligib|allowed|permitted|qualified|suitab|compatib"),
     ("pinned", r"\bpin(s|ned)?\b|pre ?(arranged|assigned|allocated|agreed)"),
 )
@@ -134,10 +134,11 @@ class Guess:
         return found
 
 
-def doubt(columns: Iterable[Column], kind: str, message: str) -> None:
+def doubt(columns: Iterable[Column], kind: str, message: str, instead: str = "ignored") -> None:
+    """`instead` is the likeliest other meaning, which the warning shows how to give."""
     for column in columns:
         if not column.given and column.doubt is None:
-            column.doubt = (kind, message)
+            column.doubt = (kind, message, instead)
 
 
 def fitting(register: Register) -> Callable[[Column], bool]:

@@ -40,7 +40,7 @@ _HOW_MANY = (
 _GRADE = "(?:grades?|marks?|[cs]?gpa|wam|scores?|average|avg|percentage|points|rating|moyenne|notenschnitt)"
 _AGREED = "(?:agreed|arranged|assigned|allocated|matched)"
 _UNWANTED = "(?:excluded|unacceptable|unwanted|ineligible|forbidden|rejected|refused|blocked)"
-_PROJECTS = "(?:projects|topics|theses|dissertations)"
+_PROJECTS = "(?:projects|topics|theses|dissertations|projekte|themen|projets|sujets|proyectos|temas)"
 _EITHER = f"(?:{PROJECT}|{STUDENT})"
 _TAG = "(?:(?:degree |study )?program(?:me)?|degree|course|stream|track|pathway|major|tag|studiengang)s?"
 _NOT_A_CAPACITY = rf"(?!.*\b(?:taken|filled|used|left|remaining|current|allocated|assigned|word|{_GRADE})\b)"
@@ -72,7 +72,7 @@ _RULES = [
         ("eligible", "eligible|allowed|qualified|permitted"),
         (
             "max_projects",
-            rf"(?!.*student)((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){{0,2}}{_PROJECTS}( .*)?|projects max)",
+            rf"(?!.*{STUDENT})((.* )?(max(imum)?|most|limit|how many) ?(\w+ ){{0,2}}{_PROJECTS}( .*)?|projects max)",
         ),
         ("max_projects", rf"(?!.*student)({_ID} {_PROJECTS} (\w+ )?(can|may|willing|able) .*)"),
         ("target", rf"({LECTURER} )?(target|ideal)( {_HOW_MANY}| {STUDENT}| number)?|(work)?load target"),

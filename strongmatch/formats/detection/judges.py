@@ -17,7 +17,8 @@ def judge_of(guess: Guess, known: Known) -> str:
     students, offers = guess.has(*naming("student")), guess.has(*naming("project"))
     if students and offers and (values := guess.has(*VALUE_HINTS)):
         own, theirs = (_grouped(keys[0].cells, values[0].cells) for keys in (students, offers))
-        return _side(own, theirs) or "rankings" * bool(guess.has(*naming("lecturer")))
+        are_marks = guess.has("grade") and any(line[1:] for line in own)
+        return _side(own, theirs) or "rankings" * bool(are_marks or guess.has(*naming("lecturer")))
     across = list(headed_by(guess, projects))
     if table.header or not columns[0].holds_numbers:
         is_turned = not across and fitting(projects)(columns[0])

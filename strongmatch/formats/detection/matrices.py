@@ -50,7 +50,7 @@ def grids_of(guess: Guess, register: Register) -> list[Across]:
             else:
                 wordy += [column] * (register.noun == "project" and " " in text and not column.of)
     if 2 * len(wordy) > len(register) > 2 * sum(map(len, grids.values())):
-        mentions = {column: found for column in wordy if (found := _mention(column.heading, register))}
+        mentions = {column: found for column in wordy if (found := mention(column.heading, register))}
         if 2 * len({identity for identity, _ in mentions.values()}) > len(register):
             for column, (identity, question) in mentions.items():
                 grids.setdefault(question, {})[column] = identity
@@ -88,9 +88,9 @@ def _readings(heading: str, register: Register) -> Iterator[tuple[str, str]]:
     yield from ((identity, question) for text, question in texts if (identity := register.by_leading_id(text)))
 
 
-def _mention(heading: str, register: Register) -> tuple[str, str] | None:
-    """The first id or title among a heading's words, and the words before it. This counts only for a whole grid."""
-    words = heading[:300].split()[:30]
+def mention(sentence: str, register: Register) -> tuple[str, str] | None:
+    """The first id or title among its words, and the words before it. One alone is weak evidence."""
+    words = sentence[:300].split()[:30]
     for start in range(len(words)):
         for end in range(min(start + 12, len(words)), start, -1):
             text = " ".join(words[start:end]).strip("[]()\"'.,:;?!")
@@ -162,7 +162,7 @@ def propose_matrix(guess: Guess, across: Across, register: Register, means: str 
             column.means, column.of = means, heading[:-1].partition("[")[2] if is_in_the_grid else heading
         elif is_alike and column.position >= first.position - 1 and not guess.has("time", "started"):
             message = "A column beside a matrix holds numbers but was not read, as its heading is no known id."
-            doubt([column], "unread_numbers", message)
+            doubt([column], "unread_numbers", message, f"{means} of ID")
 
 
 def by_position(columns: Sequence[Column], register: Register) -> Across:
@@ -174,5 +174,5 @@ def by_position(columns: Sequence[Column], register: Register) -> Across:
         f"No heading says whom the columns of a matrix stand for, so they were taken as the {register.noun}s in order."
     )
     for column in [column for column in columns if not column.of][:1]:
-        column.doubt = column.doubt or ("matrix_by_position", message)
+        column.doubt = column.doubt or ("matrix_by_position", message, "MEANING of ID")
     return dict(zip(columns, ids, strict=False))

@@ -1,4 +1,4 @@
-"""Doubts about rows that are read, but may be no student or no project on offer."""
+"""Doubts about rows that are read, but may be no student, or no project or lecturer on offer."""
 
 import re
 from collections.abc import Sequence
@@ -20,6 +20,10 @@ def doubt_odd_rows(table: Table, known: Known) -> None:
         if _MARKED_TITLE.search("\n".join(column.cells)):
             message = "A title says that its project is withdrawn. If so, give it the capacity 0."
             table.origin.warn("unread_flags", message, str(column))
+    for column in table.having("list") if table.holds != "students" else ():
+        if any(cell.casefold() == "none" for cell in column.cells):
+            message = "A list of students says none, which was read as no preference. To take nobody, have capacity 0."
+            table.origin.warn("ranks_nobody", message, str(column))
     for key in table.naming("student")[:1] if table.holds == "students" else ():
         odd = [cell for cell in key.sample if _NO_STUDENT.fullmatch(cell)]
         matrix = [column.cells for column in table.having(*NUMBERS, "tick") if column.of]

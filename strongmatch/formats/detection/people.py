@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 
 from strongmatch.formats.detection.guess import Guess, doubt, fitting
+from strongmatch.formats.detection.headings import LECTURER
 from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.tables.registers import Register
 from strongmatch.formats.tables.table import Column, mostly
 
 _LECTURER_IF_ALONE = ("faculty", "owner", "guide", "host", "convenor", "convener")
 _NO_GOOD_AS_A_KEY = ("time", "started", "response", "place", "rank", "grade", "capacity", "list", "status", "tags")
-_TIME = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4},?[ T]\d\d?:\d\d")
+_TIME = re.compile(
+    r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4}|(\w{3,9},? )?(\d\d?[ -][A-Za-z]{3,9}[ -]|[A-Za-z]{3,9} \d\d?,? )\d{4})"
+    r",?( at)?[ T]\d\d?:\d\d"
+)
 _MOST_RESPONSES = 100_000
 _TITLED = re.compile(r"(Dr|Prof(essor)?)\b")
 
@@ -70,8 +74,8 @@ def _numbers_the_responses(guess: Guess, column: Column, noun: str, unlike: Regi
     last = number(column.cells[-1]) or 0
     is_a_counter = is_a_form and last < _MOST_RESPONSES and counts_upwards(column)
     if is_a_counter:
-        doubt([column], "doubtful_id", "A column seems to number the responses, so it was not taken for the id.")
-    elif is_a_form or (counts_upwards(column) and last <= 3 * len(column.cells)):
+        doubt([column], "doubtful_id", "A column seems to number the responses, so it was not taken for the id.", noun)
+    elif is_a_form or (counts_upwards(column) and 0 < last <= 3 * len(column.cells)):
         doubt([column], "doubtful_id", "A person recurs under two ids. If these only number responses, ignore them.")
     return is_a_counter
 
@@ -97,7 +101,8 @@ def _propose_first_column(guess: Guess, noun: str, unlike: Register | None) -> N
         is_a_choice = not candidates and table.header and not column.holds_numbers and _names(column, unlike)
         if (kind not in _NO_GOOD_AS_A_KEY or is_a_corner) and not is_a_choice and not holds_times(column):
             candidates.append(column)
-    if is_a_form and candidates and (counts_upwards(candidates[0]) or 2 * len(set(candidates[0].cells)) < len(table)):
+    is_a_counter = any(one.holds_numbers and counts_upwards(one) for one in candidates[:1])
+    if is_a_form and candidates and (is_a_counter or 2 * len(set(candidates[0].cells)) < len(table)):
         candidates = _could_be_people(candidates, unlike) or candidates
     if noun != "student" and table.holds == f"{noun}s":
         candidates.sort(key=lambda column: not is_distinct(column.cells))
@@ -116,8 +121,9 @@ def _names(column: Column, register: Register | None) -> bool:
 
 
 def counts_upwards(column: Column) -> bool:
-    """With few gaps, as some responses will have been deleted."""
-    numbers = [number(cell) or 0 for cell in column.cells]
+    """After any prefix, and with few gaps, as some responses will have been deleted."""
+    prefix = "" if column.holds_numbers else column.cells[0].rstrip("0123456789")
+    numbers = [number(cell.removeprefix(prefix)) or 0 for cell in column.cells]
     return is_distinct(column.cells) and numbers == sorted(numbers) and 0 < numbers[-1] - numbers[0] < 3 * len(numbers)
 
 
@@ -165,13 +171,44 @@ def propose_titles(guess: Guess, mentions: set[str]) -> None:
         best.means = next(vacant, "project_alias")
 
 
-def propose_owner(guess: Guess, lecturers: Register) -> None:
-    """A project's lecturer, by the heading or else by the cells."""
+def propose_aliases(guess: Guess, others: Sequence[Guess]) -> None:
+    """The choices may name the projects by title, and another table by the code that stands beside it."""
+    places = [column.position + step for column in guess.table.naming("project") for step in (-1, 1)]
+    for column in (one for one in guess.free("") if one.position in places and all(one.cells)):
+        if not column.holds_numbers and not any(_TITLED.match(cell) or "@" in cell for cell in column.sample):
+            tops = [mentions_in([other]) for other in others if not other.has("place", "list", "time")]
+            if any(2 * share_mentioned(column, top) > min(len(column.cells), 50) > 1 for top in tops):
+                column.means = "project_alias"
+
+
+def propose_owner(guess: Guess, lecturers: Register, others: Sequence[Guess]) -> None:
+    """A project's lecturer, by the heading or else by the cells.
+
+    Names that recur may as well be subject areas, so they need a title, a word in their heading, or another table.
+    """
     propose_identity(guess, "lecturer", subject=False)
     if guess.table.naming("lecturer") or guess.table.having("supervises"):
         return
     fits = fitting(lecturers)
     if guess.propose("lecturer", "", "name", "co_lecturer", only=lambda one: fits(one) and not one.holds_numbers):
         return
-    titled = guess.propose("lecturer", "", only=lambda one: mostly(bool(_TITLED.match(cell)) for cell in one.sample))
-    doubt(titled, "guessed_column", "A column was taken for the projects' lecturers because of its cells alone.")
+
+    def are_staff(column: Column) -> bool:
+        if not all(column.cells) or not holds_people(column):
+            return False
+        names, is_hinted = set(map(folded, column.sample)), re.search(f"{LECTURER}$", column.heading.lower())
+        return bool(is_hinted) or 2 * len(names & mentions_in(others)) > len(names) > 1
+
+    found = guess.propose("lecturer", "", only=holds_titled_people)
+    found += guess.propose("lecturer", "", only=are_staff)
+    doubt(found, "guessed_column", "A column was taken for the projects' lecturers because of its cells alone.")
+
+
+def holds_titled_people(column: Column) -> bool:
+    return mostly(bool(_TITLED.match(cell)) for cell in column.sample)
+
+
+def holds_people(column: Column) -> bool:
+    """Emails, or a few words with capitals, some of which recur."""
+    are_names = mostly("@" in cell or (cell.istitle() and 0 < cell.count(" ") < 4) for cell in column.sample)
+    return are_names and not is_distinct(column.cells)

@@ -39,7 +39,7 @@ def propose_preferences(guess: Guess, known: Known, scale: str | None) -> None:
         own = propose_value(guess, is_the_lecturers=False)
         if own and len(set(own[0].cells)) > 2 and all(is_distinct(key.cells) for key in table.naming("student")[:1]):
             message = "Each student has one row, so its number orders nothing. If it ranks the students, say so."
-            doubt(own, "one_pair_each", message)
+            doubt(own, "one_pair_each", message, "grade" if own[0].means == "score" else "class_rank")
     else:
         if not is_bare or has_ids(guess, known["student" if table.rows_are == "project" else "project"], known):
             propose_identity(guess, table.rows_are, unlike=projects if table.rows_are == "student" else None)
@@ -158,7 +158,7 @@ def _pass_over(grid: Across, register: Register) -> None:
     if len(unread) > 1 and not any(map(fitting(register), unread[:5])):
         if not re.search(r" - (Text|Allocation)$", unread[0].heading):
             message = f"A grid with a column for each {register.noun} was not read, as other columns hold the choices."
-            doubt(unread[:1], "unread_grid", message)
+            doubt(unread[:1], "unread_grid", message, "rank")
         for column in unread:
             column.means = "ignored"
 

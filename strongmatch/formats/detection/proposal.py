@@ -2,12 +2,8 @@
 
 from collections.abc import Sequence
 
-from strongmatch.formats.detection.attributes import (
-    propose_capacity_by_cells,
-    propose_grade,
-    propose_places,
-    propose_status,
-)
+from strongmatch.formats.detection.attributes import propose_grade, propose_places, propose_status
+from strongmatch.formats.detection.capacities import propose_capacity_by_cells
 from strongmatch.formats.detection.cell_hints import find_lecturers, hint_at_people
 from strongmatch.formats.detection.guess import Guess, Known, fitting
 from strongmatch.formats.detection.header_rows import first_full_row
@@ -16,6 +12,7 @@ from strongmatch.formats.detection.odd_rows import doubt_odd_rows
 from strongmatch.formats.detection.people import (
     is_distinct,
     mentions_in,
+    propose_aliases,
     propose_identity,
     propose_owner,
     propose_titles,
@@ -30,7 +27,7 @@ from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.grids.grid import Grid
 from strongmatch.formats.layout.documents import Layout
 from strongmatch.formats.layout.fitting import entries_for, headings_in, share_out
-from strongmatch.formats.reading import Log
+from strongmatch.formats.reading import EMPTY_TABLE, Log
 from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, NOUNS, NUMBERS, PREFERENCES
 from strongmatch.formats.tables.plain_text import FIELDS
 from strongmatch.formats.tables.registers import Register
@@ -63,7 +60,7 @@ def propose(grids: Sequence[Grid], roles: dict[str, str], layout: Layout, scale:
     for guess in guesses:
         if not guess.table.holds:
             guess.table.holds = "ignored"
-            guess.table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
+            guess.table.origin.warn(*EMPTY_TABLE, "no rows below the header")
     wanted = [guess for guess in guesses if len(guess.table) and guess.table.holds != "ignored"]
     _propose_students(wanted, known, scale)
     _propose_the_rest(wanted, known, scale)
@@ -94,9 +91,10 @@ def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
         elif noun == "lecturer":
             propose_identity(guess, noun)
         else:
-            propose_owner(guess, lecturers)
+            propose_owner(guess, lecturers, [one for one in _holding(guesses, "", "rankings") if _may_rank(one)])
             propose_identity(guess, noun)
             propose_titles(guess, mentions_in(choosers))
+            propose_aliases(guess, _holding(guesses, "", "rankings", "eligibility"))
         ids = known[noun].define_rows(table.naming(noun) or [Column(0, "", list(map(str, table.row_numbers)))])
         if noun == "project":
             _know_lecturers(table, ids, known)
@@ -108,6 +106,11 @@ def _propose_offers(guesses: Sequence[Guess], known: Known) -> None:
         projects.add(lecturer, "", labels)
     for guess in _holding(guesses, "lecturers", "projects"):
         propose_places(guess, are_chosen=are_chosen)
+
+
+def _may_rank(guess: Guess) -> bool:
+    """A form's choices may mention a project's subject area as well as its lecturer."""
+    return guess.table.holds == "rankings" or not (guess.named == "students" or guess.has("time", "place"))
 
 
 def _know_lecturers(table: Table, projects: list[str], known: Known) -> None:
@@ -208,7 +211,7 @@ def _propose_the_rest(guesses: Sequence[Guess], known: Known, scale: str | None)
         if guess.table.holds == "rankings":
             propose_rankings(guess, known, scale)
         elif guess.table.holds == "eligibility":
-            propose_eligibility(guess, known)
+            propose_eligibility(guess, known, [one.table for one in _holding(guesses, "students")])
         propose_status(guess)
         propose_rules(guess, known)
         if guess.table.holds in ("projects", "lecturers"):

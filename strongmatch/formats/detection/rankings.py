@@ -1,7 +1,8 @@
 """The shape of a table that has the students on one side, and projects or lecturers on the other."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import product
 
 from strongmatch.formats.detection.attributes import propose_grade
 from strongmatch.formats.detection.guess import Guess, Known, doubt, fitting, naming
@@ -16,12 +17,12 @@ from strongmatch.formats.detection.preferences import (
     propose_value,
 )
 from strongmatch.formats.detection.roles import has_pairs, owner_by_name
-from strongmatch.formats.detection.scales import answer, holds_flags
+from strongmatch.formats.detection.scales import holds_flags, yes_and_no
 from strongmatch.formats.grids.cells import amount, flag
 from strongmatch.formats.reading import quoted
 from strongmatch.formats.tables.meanings import IN_A_MATRIX, NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
-from strongmatch.formats.tables.table import Column, mostly
+from strongmatch.formats.tables.table import Column, Table, mostly
 
 
 def propose_rankings_beside(guess: Guess, students: Register, scale: str | None) -> None:
@@ -70,7 +71,8 @@ def propose_rankings(guess: Guess, known: Known, scale: str | None) -> None:
         propose_across(guess, judges)
     elif not table.header and not table.having("class_rank", "grade"):
         ranks = guess.propose("class_rank" if "rank" in table.name.lower() else "grade", "")
-        doubt(ranks, "guessed_column", "With no header, the table's name decided whether low or high numbers are best.")
+        message = "With no header, the table's name decided whether low or high numbers are best."
+        doubt(ranks, "guessed_column", message, "class_rank" if table.having("grade") else "grade")
     else:
         propose_grade(guess)
     return None
@@ -88,7 +90,7 @@ def _propose_own_sheet(guess: Guess, noun: str, owner: str, names_students: Call
         column.of = owner
 
 
-def propose_eligibility(guess: Guess, known: Known) -> None:
+def propose_eligibility(guess: Guess, known: Known, choosers: Sequence[Table]) -> None:
     """A matrix of yes and no, a row for each pair, or a student's own rules."""
     table = guess.table
     nouns = [noun for noun in NOUNS if guess.has(*naming(noun))]
@@ -102,7 +104,7 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
     means = "vetoed" if guess.rule == "vetoed" else "eligible"
     partners = guess.has(*naming(other.noun)) if len(nouns) > 1 else []
     if partners:
-        guess.propose(means, "eligible", "", "vetoes", only=lambda one: holds_flags([one]))
+        guess.propose(means, "eligible", "", "vetoes", "weight", only=lambda one: holds_flags([one]))
     if partners and table.having("eligible", "vetoed"):
         propose_identity(guess, other.noun, subject=False)
     elif partners and guess.rule in ("vetoed", "pinned"):
@@ -114,10 +116,32 @@ def propose_eligibility(guess: Guess, known: Known) -> None:
     for cell in said[:20]:
         if hint(plain := re.sub("^(not |in|un)", "", cell.lower())).kind == "eligible":
             table.labels.setdefault(cell, int(plain == cell.lower()))
-    noes = [cell for cell in said[:3] if answer(cell) == 0 or flag(cell) is False]
-    if len(said) == 2 and len(noes) == 1 and not table.labels and not holds_flags(columns):
-        table.labels = {cell: int(cell not in noes) for cell in said}
-        doubt(columns[:1], "guessed_labels", f"Of two answers, only {quoted(noes[0])} was taken to mean not eligible.")
+    if not table.labels and (labels := yes_and_no(columns)):
+        table.labels, no = labels, next(cell for cell in labels if not labels[cell])
+        message = f"Of two answers, only {quoted(no)} was taken to mean not eligible."
+        doubt(columns[:1], "guessed_labels", message, "vetoed")
+    elif not guess.rule and not any(one.given for one in columns) and _marks_the_unchosen(table, choosers, known):
+        for column in columns:
+            column.means = "vetoed"
+        message = "The marked pairs were taken for the ones not allowed, as few of the students' choices are marked."
+        doubt(columns[:1], "guessed_column", message, "eligible")
+
+
+def _marks_the_unchosen(table: Table, choosers: Sequence[Table], known: Known) -> bool:
+    """Students mostly choose what they may take, so a matrix that says yes to few of their choices holds vetoes."""
+    students, projects = known["student"], known["project"]
+    rows, marked = {}, []
+    for key in table.naming(table.rows_are)[:1]:
+        rows = {known[table.rows_are].exactly(cell): row for row, cell in enumerate(key.cells)}
+    across = {column.of: column for column in table.having("eligible") if column.of}
+    for chooser in choosers:
+        for key, choice in product(chooser.naming("student")[:1], chooser.having("choice")):
+            for who, what in zip(key.cells[:100], choice.cells, strict=False):
+                pair = students.exactly(who), projects.exactly(what)
+                row, of = pair if table.rows_are == "student" else pair[::-1]
+                if row and row in rows and of in across:
+                    marked.append(flag(across[of].cells[rows[row]]) is True)
+    return len(marked) > 5 and 4 * sum(marked) <= len(marked)
 
 
 def _rows_of(guess: Guess, known: Known) -> str:

@@ -9,7 +9,7 @@ from strongmatch.formats.detection.headings import may_be_a_person
 from strongmatch.formats.detection.judges import judge_of
 from strongmatch.formats.detection.matrices import headed_by
 from strongmatch.formats.detection.people import mentions_in, share_mentioned
-from strongmatch.formats.detection.scales import holds_flags
+from strongmatch.formats.detection.scales import holds_flags, yes_and_no
 from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 from strongmatch.formats.tables.registers import Register
@@ -93,7 +93,7 @@ def _find_the_matrix_of_offers(guesses: Sequence[Guess]) -> None:
         if are_shares and guess.named != "students" and table.holds in ("", "projects"):
             table.holds, table.columns_are = "projects", "lecturer"
             message = "A matrix was taken to say who offers each project. Its numbers set no limit on anybody's load."
-            table.origin.warn("guessed_table", message, "its rows are projects and its columns lecturers")
+            table.origin.warn("guessed_table", message, f"if not, say what it holds (--table '{table.name}=HOLDS')")
             return
 
 
@@ -124,6 +124,10 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
     is_open = len(either) > 1 or having("students")
     judges = {guess: judge_of(guess, known) for guess in either if is_open and guess not in flagged}
     own = [guess for guess, judge in judges.items() if judge == "students"]
+    for guess in having("students") if len(own) == 1 else ():
+        is_weak = not (guess.named or "holds" in guess.entry or guess.has("place", "list", "time"))
+        if is_weak and 2 * len(guess.table) < len(own[0].table):
+            _set_aside(guess)
     for guess in sorted(either, key=lambda guess: (guess.named != "students", guess not in own, guess in flagged)):
         table = guess.table
         is_the_one = either == [guess] or [other for other in either if other not in flagged] == [guess]
@@ -135,7 +139,7 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         elif guess.named in ("rankings", "projects", "lecturers"):
             table.holds = "rankings"
         elif having("students") and guess in flagged:
-            _take(guess, "eligibility", "A matrix of yes and no was taken to say who is eligible.")
+            _take(guess, "eligibility", "A table of yes and no was taken to say who is eligible.")
         elif table.header and guess.grid.sheet and keys and _names_none(guess, keys):
             table.holds = "unknown"  # such as a count of each project's applicants
         elif having("students") and (is_theirs or (own and not table.header and guess not in own)):
@@ -148,7 +152,8 @@ def sort_opinions(guesses: Sequence[Guess], known: Known) -> None:
         if not guess.grid.sheet:
             _ask(guess, "it is unclear what this table holds")
         elif any(len(cells) > 1 for _, cells in guess.grid.rows):
-            guess.table.origin.warn("sheet_skipped", "A sheet was not read.", "it is unclear what it holds")
+            advice = f"it is unclear what it holds. To have it read, say so (--table '{guess.table.name}=HOLDS')"
+            guess.table.origin.warn("sheet_skipped", "A sheet was not read.", advice)
 
 
 def _take(guess: Guess, holds: str, message: str) -> None:
@@ -175,10 +180,16 @@ def _sort_lists(guesses: Sequence[Guess], known: Known) -> None:
             table.holds = "rankings" if guess.has("rank", "grade") else "eligibility"
         is_aside = is_short and table.holds in ("class_list", "students", "ignored") and not table.question
         if is_aside and guess.has(*naming("student")) and not headed_by(guess, known["project"]):
-            table.holds = "ignored"
-            message = "A table names a few students, and was not read. It may hold pins, or those who have left."
-            advice = "say that it is eligibility with a column pinned, or drop each (--map 'student:NAME=')"
-            table.origin.warn("unread_students", message, advice)
+            _set_aside(guess)
+
+
+def _set_aside(guess: Guess) -> None:
+    table = guess.table
+    table.holds = "ignored"
+    message = "A table names a few students, and was not read. It may hold pins, vetoes or those who have left."
+    pins = f"(--table '{table.name}=eligibility') with a column pinned {table.flag([], 'pinned')}"
+    advice = f"say that it is eligibility {pins}, or drop each (--map 'student:NAME=')"
+    table.origin.warn("unread_students", message, advice)
 
 
 def _ask(guess: Guess, cause: str) -> None:
@@ -190,7 +201,11 @@ def _ask(guess: Guess, cause: str) -> None:
 
 
 def _is_all_flags(guess: Guess, known: Known) -> bool:
-    return holds_flags(list(headed_by(guess, known["project"])) or guess.free()[1:])
+    if guess.has(*naming("student")) and has_pairs(guess, "project"):
+        values = guess.has(*VALUE_HINTS)
+        return holds_flags(values) and any(len(set(column.cells)) > 1 for column in values)
+    columns = list(headed_by(guess, known["project"])) or guess.free()[1:]
+    return holds_flags(columns) or bool(yes_and_no(columns))
 
 
 def _holds_rules(guess: Guess, known: Known, *, is_a_matrix: bool) -> bool:

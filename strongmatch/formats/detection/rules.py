@@ -48,7 +48,12 @@ def propose_programmes(projects: Guess | None, guesses: Sequence[Guess]) -> None
         if any(map(is_wanted, tags)) or (tags and column.heading.casefold() != "eligibility"):
             column.means = "open_to"
         else:
-            doubt([column], "unread_rule", "A column limits who may take a project, but no student has a programme.")
+            doubt(
+                [column],
+                "unread_rule",
+                "A column limits who may take a project, but no student has a programme.",
+                "open_to",
+            )
     if projects and not limits:
         _doubt_shared_words(projects, people)
 
@@ -64,9 +69,8 @@ def _doubt_shared_words(projects: Guess, people: Sequence[Guess]) -> None:
             not column.holds_numbers and shared & _tags_in(column)
         )
         if is_alike and len(set(column.cells)) > 1:
-            doubt(
-                [column], "unread_rule", "The projects' programmes were not read. To keep to them, call them open_to."
-            )
+            message = "The projects' programmes were not read. To keep to them, call them open_to."
+            doubt([column], "unread_rule", message, "open_to")
 
 
 def _tags_in(column: Column) -> set[str]:

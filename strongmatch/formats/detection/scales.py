@@ -13,7 +13,7 @@ _ANSWERS = [
     re.compile(pattern)
     for pattern in (
         r"no(,? thank.*| way)?|n|never|not at all.*|not (interested|acceptable|wanted)|un(acceptable|rated)|deny"
-        r"|fail(ed)?|conflict|nein|non",
+        r"|fail(ed)?|conflict|nein|non|nee",
         r"(extremely|very|highly|strongly|most) (agree|interested|high|keen|preferred|much)|love( it)?"
         r"|(yes,? )?definitely",
         r"yes(,? please)?|y|agree|interested|high|keen|preferred|like( it)?|good|happy|accept|ja|oui|s[iíì]",
@@ -23,6 +23,7 @@ _ANSWERS = [
     )
 ]
 _NEGATION = re.compile("^(not |un|in|dis)")
+_DENIAL = re.compile(r"(not?|nicht|keine?|pas|non)\b")
 _MOST_LABELS = 12
 
 
@@ -36,6 +37,14 @@ def holds_flags(columns: Sequence[Column]) -> bool:
     return any(cells) and all(flag(cell) is not None or is_nothing(cell) for cell in cells)
 
 
+def yes_and_no(columns: Sequence[Column]) -> dict[str, float | None]:
+    """1 and 0 for two answers of which just one is a refusal, such as "Pass" and "Fail". Otherwise nothing."""
+    said = sorted({cell for column in columns for cell in set(column.cells) if cell})
+    levels = _keenness(said) if len(said) == 2 and not holds_flags(columns) else {}
+    noes = [cell for cell, level in levels.items() if level == 0 or flag(cell) is False]
+    return {cell: int(cell not in noes) for cell in said} if len(noes) == 1 else {}
+
+
 def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> bool:
     """Settle the last of `meanings`, which are ranks, scores and numbers. Returns whether that took `scale`."""
     table, (rank, score, undecided) = guess.table, meanings
@@ -46,7 +55,8 @@ def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> b
     is_unsure = "?" in cells and {True, False} <= set(map(flag, words))  # between yes and no, it is no blank
     words |= {"?"} if is_unsure else set()
     direction = scale or guess.entry.get("numbers")
-    could_be_ticks = table.holds == "students" and len(columns) > 1 and not table.labels and (words or not direction)
+    has_order = any(flag(word) is None or value not in (0, 1) for word, value in table.labels.items())
+    could_be_ticks = table.holds == "students" and len(columns) > 1 and not has_order and (words or not direction)
     is_needed = False
     if columns[0].means == undecided and could_be_ticks and not is_unsure and holds_flags(columns):
         proposed = "tick"
@@ -61,7 +71,7 @@ def propose_scale(guess: Guess, meanings: Sequence[str], scale: str | None) -> b
         implied = asked or ("scores" if "score" in (table.grid.sheet or table.grid.file).lower() else scale)
         if is_needed and scale and implied != scale:
             message = f"Numbers were read as {scale}, as asked, though their heading or their table's name says not."
-            doubt(columns[:1], "doubtful_scale", message)
+            doubt(columns[:1], "doubtful_scale", message, score if proposed == rank else rank)
     for column in table.having(undecided):
         column.means = proposed
     return is_needed
@@ -75,7 +85,9 @@ def _keenness(words: Sequence[str]) -> dict[str, int | None]:
         return {word: ord(folded(word)) for word in words}
     said, levels = set(map(folded, words)), {word: answer(word) for word in words}
     if 0 not in levels.values():  # "Not keen" is the refusal beside "Keen", unless there is a plainer one
-        levels |= {word: 0 for word in words if _NEGATION.sub("", folded(word)) in said - {folded(word)}}
+        negated = [word for word in words if _NEGATION.sub("", folded(word)) in said - {folded(word)}]
+        denials = [word for word in words if levels[word] is None and _DENIAL.match(folded(word))]
+        levels |= dict.fromkeys(negated or denials * (len(denials) == 1), 0)
     unknown = [word for word, level in levels.items() if level is None]
     if len(unknown) == 1 and len(words) == 3 and 0 in levels.values() and {1, 2} & {*levels.values()}:
         levels[unknown[0]] = 3  # the third beside a yes and a no
@@ -95,7 +107,8 @@ def _propose_labels(
         labels = {word: None if level is None else levels.index(level) for word, level in answers.items()}
         if any(labels.values()) and {*map(folded, new)} - {"yes", "maybe", "no"}:
             order = " > ".join(sorted(filter(labels.get, new), key=lambda word: labels[word] or 0))
-            doubt(columns[:1], "guessed_labels", f"The answers of a grid were put in order by their words: {order}.")
+            message = f"The answers of a grid were put in order by their words: {order}."
+            doubt(columns[:1], "guessed_labels", message, "BEST > NEXT > No")
     if None in labels.values() and len(new) > _MOST_LABELS:
         return False
     if is_reversed:

@@ -27,10 +27,9 @@ _ANNOTATED = re.compile(
 _OUT_OF = re.compile(r"([\d.,]+) ?/ ?([\d.,]+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _SCORE_PLACES = 9
-_FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "✓", "✔", "☑", "checked", "ja", "oui", "sí", "wahr"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "0", "✗", "✘", "☐", "unchecked", "nein", "non", "falsch"), False),
-}
+_YESES = "yes y true t 1 x ✓ ✔ ☑ checked ja oui sí wahr vrai verdadero"
+_NOES = "no n false f 0 ✗ ✘ ☐ unchecked nein non falsch faux falso"
+_FLAGS = {word: answer for answer, words in ((True, _YESES), (False, _NOES)) for word in words.split()}
 
 UNCOMPUTED_FORMULA = "#FORMULA!"
 

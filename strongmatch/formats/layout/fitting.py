@@ -142,5 +142,5 @@ def _saved_columns(saved: dict[str, dict[str, str]], table: Table) -> dict[str, 
         if key not in same and key in at and at[key] not in taken and (is_all_new or not is_passing):
             same[key] = at[key]
             message = "A column has another heading than the layout says, and was taken by its position."
-            at[key].doubt = ("layout_by_position", message)
+            at[key].doubt = ("layout_by_position", message, "ignored")
     return {key: [column] for key, column in same.items()}

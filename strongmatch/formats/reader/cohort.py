@@ -14,7 +14,7 @@ from strongmatch.formats.reader.projects import offer_the_lecturers, read_lectur
 from strongmatch.formats.reader.rankings import Rankings
 from strongmatch.formats.reader.rules import read_programmes, read_rules, rows_that_count, withdraw
 from strongmatch.formats.reader.values import sole
-from strongmatch.formats.reading import InputError, quoted
+from strongmatch.formats.reading import EMPTY_TABLE, InputError, quoted
 from strongmatch.formats.tables.meanings import LECTURERS_NUMBERS, PREFERENCES, meanings_in
 from strongmatch.formats.tables.registers import UNKNOWN
 from strongmatch.formats.tables.table import Table
@@ -43,7 +43,7 @@ def follow(tables: Sequence[Table], draft: Draft) -> None:
         offer_the_lecturers(lecturers, draft)
     for holds, is_there in (("projects", bool(draft.projects)), ("students", students is not None)):
         if not is_there:
-            empty = "".join(f" {one}." for one in draft.log.warnings.get("empty_table", {}).get("examples", ()))
+            empty = "".join(f" {one}." for one in draft.log.warnings.get(EMPTY_TABLE, {}).get("examples", ()))
             detail = (
                 f"No table of {holds} was found. Add a file or sheet with headings such as {_USUAL_HEADINGS[holds]}, "
                 f"or say which table holds them (--table 'TABLE={holds}').{empty}"
@@ -86,7 +86,7 @@ def _is_to_be_read(table: Table) -> bool:
     if not len(table):
         if table.holds in ("students", "projects"):
             table.origin.refuse(f"there are no {table.holds} below the header")
-        table.origin.warn("empty_table", "A table was not read, as it is empty.", "no rows below the header")
+        table.origin.warn(*EMPTY_TABLE, "no rows below the header")
         return False
     if (table.holds, table.rows_are) == ("students", "lecturer") or table.rows_are == table.columns_are == "student":
         across = f" and its columns {table.columns_are}s" if table.columns_are else ""
@@ -102,7 +102,8 @@ def _is_to_be_read(table: Table) -> bool:
                 f"{cause}. Change that, or say what the table holds (--table '{table.name}=HOLDS')", "/layout"
             )
         elif column.doubt:
-            table.origin.warn(*column.doubt, str(column))
+            kind, message, instead = column.doubt
+            table.origin.warn(kind, message, f"{column}; to change that, name it {table.flag([column], instead)}")
     for number, cells in table.skipped:
         table.origin.at(f"row {number}").warn("row_skipped", _SKIPPED, quoted(one_line(" ".join(cells))))
     return True

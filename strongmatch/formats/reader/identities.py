@@ -13,7 +13,7 @@ from strongmatch.formats.tables.registers import UNKNOWN, Register
 from strongmatch.formats.tables.table import Column, Table, mostly
 
 SEVERAL_SUPERVISORS = "A project has several supervisors. Only the first one's load and ranking count."
-_LOOKALIKES = "Ids that look like one were kept apart. If they are the same, map one to the other."
+_LOOKALIKES = "Ids that look like one were kept apart. If they are the same, map one to the other (--map)."
 
 
 def _naming(table: Table, register: Register) -> list[Column]:

@@ -67,7 +67,9 @@ def matrix_lists(
             if cell in wrong:
                 table.at(row, column).refuse(f"{cell} {cause}")
     if are_ranks and any(values.values()) and 1 not in values.values() and not table.labels:
-        table.origin.warn("doubtful_scale", _DOUBTFUL_SCALE, "they were read as ranks, yet none of them is 1")
+        table.origin.warn(
+            "doubtful_scale", _DOUBTFUL_SCALE, "none of the ranks is 1. Are they scores (--matrix scores)?"
+        )
     most = max(values.values(), default=0)
     if are_ranks and judge == "student" and most > 2 * max(len(across if by_row else ids), 4):
         detail = (
@@ -129,7 +131,7 @@ def _counts_from_zero(table: Table, column: Column, pairs: dict[str, dict[str, f
         table.origin.refuse(f"{column} has negative numbers. Delete the rows of pairs that are not wanted")
     zeros = [list(own).count(0) for own in lists] if not lowest else [0]
     if are_ranks and all(zeros) and mostly(count == 1 for count in zeros) and 0 not in table.labels.values():
-        detail = f"every list in {column} has a 0, which was read as the first choice"
+        detail = f"every list in {column} has a 0, read as the first choice. If it means no {table.label_flag('0')}"
         table.origin.warn("doubtful_scale", _DOUBTFUL_SCALE, detail)
         return True
     if not lowest:

@@ -57,7 +57,7 @@ def _labelled(table: Table, cells: set[str]) -> dict[str, float]:
 
 
 def read_numbers(
-    table: Table, columns: Sequence[Column], expected: str = "a number", blanks: Sequence[str] = ()
+    table: Table, columns: Sequence[Column], expected: str = "a number. Write one", blanks: Sequence[str] = ()
 ) -> dict[str, float]:
     """The value of each distinct cell of the columns. Blank cells have none, and anything else is a fault."""
     distinct = set().union(*(column.cells for column in columns))
@@ -70,7 +70,8 @@ def read_numbers(
             if cell in unclear:
                 table.at(row, column).fault(f"{cell} may have a decimal or a thousands mark. Write it without doubt")
             elif cell in wrong:
-                table.at(row, column).fault(damage(cell) or f"{quoted(cell)} is not {expected}")
+                advice = f"or give it a value {table.label_flag(cell, 'NUMBER')}"
+                table.at(row, column).fault(damage(cell) or f"{quoted(cell)} is not {expected}, {advice}")
                 wrong.discard(cell)
     return values
 
@@ -83,7 +84,7 @@ def read_flags(table: Table, columns: Sequence[Column], *, blank: bool | None = 
         said = {cell: number(cell) == 100 for cell in distinct - {""}}
     if (crosses := distinct & {"x", "X"}) and distinct & {"✓", "✔", "☑"} and not _labelled(table, crosses):
         said |= dict.fromkeys(crosses, False)
-        table.origin.warn("guessed_labels", "Beside ticks, an x was read as no.", str(columns[0]))
+        table.origin.warn("guessed_labels", "Beside ticks, an x was read as no.", f"if not {table.label_flag('x', 1)}")
     said |= {cell: bool(value) for cell, value in _labelled(table, distinct).items()}
     wrong = {cell for cell in distinct - said.keys() if not is_nothing(cell)}
     for column in columns if wrong else ():

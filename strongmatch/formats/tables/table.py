@@ -25,8 +25,8 @@ _NO_ENTRY = re.compile(
 class Column:
     """`means` is one of `tables.meanings`, or empty while undecided. A choice has a `place`, a matrix's column an `of`.
 
-    `doubt` is the kind and message of the warning that a guess deserves. There is none where the user has `given` the
-    meaning, in those words. `stood_for` is a saved layout's `of`, for a heading that names nobody.
+    `doubt` is the kind and message of a guess's warning, and the likeliest other meaning. There is none where the user
+    has `given` the meaning, in those words. `stood_for` is a saved layout's `of`, for a heading that names nobody.
     """
 
     position: int
@@ -37,7 +37,7 @@ class Column:
     of: str = ""
     given: str = ""
     stood_for: str = ""
-    doubt: tuple[str, str] | None = None
+    doubt: tuple[str, str, str] | None = None
 
     def __str__(self) -> str:
         return f"column {self.letter} ({quoted(self.heading, 40)})" if self.heading else f"column {self.letter}"
@@ -143,9 +143,9 @@ class Table:
         span = "-".join(dict.fromkeys(column.letter for column in (*columns[:1], *columns[-1:]))) or "COLUMN"
         return f"(--column '{self.name}:{span}={meaning}')"
 
-    def label_flag(self, word: str) -> str:
-        """The same, for a word or number that stands for no."""
-        return f"(--table '{self.name}:labels.{quoted(word)[1:-1]}=0')"
+    def label_flag(self, word: str, value: int | str = 0) -> str:
+        """The same, for the value of a word or number. 0 stands for no."""
+        return f"(--table '{self.name}:labels.{quoted(word)[1:-1]}={value}')"
 
 
 def joined(upper: list[str], lower: Sequence[str] = ()) -> list[str]:
