@@ -38,7 +38,8 @@ _PATIENCE = 3
 _QUICK_GOALS = ("total_choice", "greedy", "generous", "balance")
 """Any flow improves these, so by default their walk ends after `_PATIENCE` steps in vain. The others need luck."""
 _DEFAULT_RESTARTS, _RESTART_WORK = 8, 500_000
-_LONG_TIE = 2.5
+_CHEAP_RESTARTS, _CHEAP_RESTART_WORK = 24, 50_000
+_LONG_TIE, _MANY_PAIRS, _CHEAP_START = 2.5, 2.5, 1.4
 
 _SWEEP = 40
 _PAIRS_FOR_A_SWEEP = 1000
@@ -163,10 +164,9 @@ class Engine:
             self._resume(previous)
         if problem.stable and pairs.extra_seats and not standing.is_proved():
             self._restart(pairs.capacity)
-        if problem.stable and (problem.closures.exist or self._has_long_ties()):
-            for _ in range(min(_DEFAULT_RESTARTS, _RESTART_WORK // max(1, self._starts.steps) - 1)):
-                if standing.next_unmet() <= self._placed:
-                    self._restart(pairs.limit)
+        for _ in range(self._restarts_worth_making() if problem.stable else 0):
+            if standing.next_unmet() <= self._placed:
+                self._restart(pairs.limit)
         steps = _FEWEST_STEPS + int(_STEPS_FOR_ALL_TIED * self._share_tied())
         if problem.closures.exist and not (problem.stable or self._counts_complaints):
             steps = _STEPS_FOR_CLOSURES
@@ -193,11 +193,20 @@ class Engine:
         students = starts_of_runs(pairs.lecturer[some], pairs.student[some]).sum()
         return float(1 - starts_of_runs(pairs.lecturer[some], pairs.rank[some]).sum() / max(1, students))
 
-    def _has_long_ties(self) -> bool:
-        """A new order changes the outcome far more where students have much to choose from."""
-        pairs = self._problem.pairs
+    def _restarts_worth_making(self) -> int:
+        """A new order changes the outcome most where projects close, or students have long ties.
+
+        Short ties matter too if many pairs are open and yet a start finds few paths to try, as under a shared ranking.
+        A walk is poor there, and starts are cheap. A previous allocation has had that luck already.
+        """
+        pairs, steps = self._problem.pairs, max(1, self._starts.steps)
         listed = pairs.listed[self._allowed[pairs.listed]]
-        return bool(len(listed) > _LONG_TIE * starts_of_runs(pairs.student[listed], pairs.choice[listed]).sum())
+        ties = starts_of_runs(pairs.student[listed], pairs.choice[listed]).sum()
+        if self._problem.closures.exist or len(listed) > _LONG_TIE * ties:
+            return min(_DEFAULT_RESTARTS, _RESTART_WORK // steps - 1)
+        is_open = len(listed) > max(ties, _MANY_PAIRS * pairs.students) and not self._starts.previous
+        is_cheap = steps < _CHEAP_START * pairs.count
+        return min(_CHEAP_RESTARTS, _CHEAP_RESTART_WORK // steps) if is_open and is_cheap else 0
 
     def _sweep(self, walker: Allocation, steps: int, work: float = inf) -> Allocation:
         """Walk for the first level that is not proved, less far for the next, and then for all the levels together.
@@ -227,13 +236,16 @@ class Engine:
         enough, idle = self._network.work + work, 0
         needs_luck = self._levels[place].goal not in _QUICK_GOALS or problem.closures.exist
         patience = inf if needs_luck or work == inf else _PATIENCE
+        is_timid = work < inf and problem.stable and not problem.closures.exist
         for step in range(steps):
             if standing.next_unmet() > place or self._network.work > enough or idle >= patience:
                 break
             self._clock.tick()
             before = walker.score[: place + 1]
-            bold = step % 3 > 0 and (work == inf or problem.closures.exist or not problem.stable)
-            walker = self._walk.step(walker, place + 1, bold=bold, loosest=patience < inf and idle == 0)
+            # A timid walk drifts on the later levels, so every third step makes that good.
+            depth = len(self._levels) if is_timid and step % 3 == 2 else place + 1
+            bold = step % 3 > 0 and not is_timid
+            walker = self._walk.step(walker, depth, bold=bold, loosest=patience < inf and idle == 0)
             standing.consider(walker)
             idle = 0 if walker.score[: place + 1] < before else idle + 1
         return walker

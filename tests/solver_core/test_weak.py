@@ -3,6 +3,7 @@ from itertools import groupby
 
 import pytest
 
+from benchmarks.departments import department
 from solver_core import Cohort, random_cohort, solve
 from solver_core.goals.shifting import Shifting
 from solver_core.goals.walk import Walk
@@ -65,6 +66,14 @@ def test_more_time_proves_the_largest_and_gives_the_same_answer_again():
     assert searched.summary["proved_largest"]
     assert quick.summary["assigned"] <= searched.summary["assigned"] <= quick.summary["upper_bound"]
     assert searched.matching == again.matching
+
+
+def test_under_whole_marks_the_default_comes_near_the_largest():
+    # The proved maxima, from a search.
+    largest = [140, 140, 142, 143, 141, 142, 140, 143, 143, 139, 143, 138, 140, 133, 134, 147, 139, 133, 138, 142]
+    short = [most - weak(department(150, "marks", seed)).summary["assigned"] for seed, most in enumerate(largest)]
+    assert min(short) == 0
+    assert sum(short) <= 12
 
 
 def test_a_search_that_is_cut_short_keeps_its_best():
