@@ -133,10 +133,12 @@ def holds_times(column: Column) -> bool:
 
 def _emails_tell_apart(names: Column, emails: Column) -> bool:
     """Whether names would mix people up: two share a name, or one has typed theirs in two ways."""
+    if names is emails:
+        return True
     own, addresses = list(map(folded, names.cells)), list(map(folded, emails.cells))
     pairs, people = set(zip(own, addresses, strict=True)), len(set(addresses))
     one_to_one = len(pairs) == people == len(set(own)) and all(own)
-    return names is emails or (all(addresses) and "@" in addresses[0] and 2 * people > len(set(own)) and not one_to_one)
+    return all(addresses) and "@" in addresses[0] and 2 * people > len(set(own)) and not one_to_one
 
 
 def mentions_in(guesses: Sequence[Guess]) -> set[str]:

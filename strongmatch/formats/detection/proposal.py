@@ -22,6 +22,7 @@ from strongmatch.formats.detection.rankings import propose_eligibility, propose_
 from strongmatch.formats.detection.roles import holds_lists, sort_offers, sort_opinions
 from strongmatch.formats.detection.rules import propose_programmes, propose_rules
 from strongmatch.formats.detection.scales import propose_scale
+from strongmatch.formats.detection.sketches import Sketch
 from strongmatch.formats.detection.unread import doubt_the_unread
 from strongmatch.formats.grids.cells import folded, number
 from strongmatch.formats.grids.grid import Grid
@@ -48,7 +49,7 @@ def propose(grids: Sequence[Grid], roles: dict[str, str], layout: Layout, scale:
     for guess in guesses:
         guess.start()
     # These only tell which columns name whom. The reader fills its own.
-    known = {noun: Register(noun, log, layout["names"].get(noun)) for noun in NOUNS}
+    known: Known = {noun: Sketch(noun, log, layout["names"].get(noun)) for noun in NOUNS}
     _propose_offers(guesses, known)
     for guess in guesses:
         if guess.table.holds not in ("projects", "lecturers", "ignored") and "header" not in guess.entry:

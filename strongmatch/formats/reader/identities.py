@@ -46,7 +46,7 @@ def define(table: Table, register: Register) -> list[str]:
     wrong = {
         cell: cause
         for cell in distinct
-        if not cell.isalnum()
+        if not (cell.isalnum() or (cell[:1].isalpha() and "/" not in cell))
         and (cause := f"the {noun} is missing" if cell.casefold().strip("-–—.?") in ("", "n/a") else damage(cell))
     }
     for row, cell in enumerate(key.cells if wrong else ()):

@@ -106,7 +106,7 @@ def paired_lists(
     """From a row for each pair: the list of each owner, by the number in `column`."""
     values, are_ranks = _values(table, [column])
     table.remarks.append(f"a row for each pair, by {column}, where {'lower' if are_ranks else 'higher'} is better")
-    pairs: dict[str, dict[str, float]] = {owner: {} for owner in owners if owner}
+    pairs: dict[str, dict[str, float]] = {owner: {} for owner in dict.fromkeys(owners) if owner}
     for row, (owner, identity, cell) in enumerate(zip(owners, ranked, column.cells, strict=True)):
         if owner and identity and cell in values:
             if pairs[owner].setdefault(identity, values[cell]) != values[cell]:
@@ -125,11 +125,10 @@ def paired_lists(
 
 def _counts_from_zero(table: Table, column: Column, pairs: dict[str, dict[str, float]], are_ranks: bool) -> bool:
     """Ranks may count from 0. Otherwise a 0 means what it does in a matrix."""
-    lists = [own.values() for own in pairs.values() if own]
-    lowest = min(map(min, lists), default=1)
+    lowest = min((min(own.values()) for own in pairs.values() if own), default=1)
     if lowest < 0:
         table.origin.refuse(f"{column} has negative numbers. Delete the rows of pairs that are not wanted")
-    zeros = [list(own).count(0) for own in lists] if not lowest else [0]
+    zeros = [list(own.values()).count(0) for own in pairs.values() if own] if not lowest else [0]
     if are_ranks and all(zeros) and mostly(count == 1 for count in zeros) and 0 not in table.labels.values():
         detail = f"every list in {column} has a 0, read as the first choice. If it means no {table.label_flag('0')}"
         table.origin.warn("doubtful_scale", _DOUBTFUL_SCALE, detail)

@@ -180,7 +180,8 @@ class Register:
 
     def lookalikes(self, *, are_retyped: bool) -> Iterator[list[str]]:
         """Groups of ids that may be spellings of one. Names that `are_retyped` in each row may also have a slip."""
-        index = _index((self._loose_key(identity), identity) for identity in self.entries)
+        keys = list(map(self._loose_key, self.entries))
+        index = {} if len(set(keys)) == len(keys) > _SUGGEST_AMONG else _index(zip(keys, self.entries, strict=True))
         yield from (group for group in index.values() if len(group) > 1)
         names = index if are_retyped and len(index) <= _SUGGEST_AMONG else {}
         slips = _index((slip, group[0]) for key, group in names.items() for slip in _slips(key))
@@ -208,11 +209,10 @@ class Register:
         if code := _CODE.fullmatch(text):
             return f"{code[1].lower()} {code[2]}".lstrip()
         parts = words(text)
-        digits = [part.isdigit() for part in parts]
-        if all(digits) and not text.isdigit():
+        if all(map(str.isdigit, parts)) and not text.isdigit():
             return ""  # "1.2", "1-2" and "1,2" are different things
-        if any(digits):
-            return " ".join(part.lstrip("0") or "0" for part in parts)
+        if any(map(str.isdigit, parts)):
+            return " ".join([part.lstrip("0") or "0" for part in parts])
         return " ".join(parts if self.noun == "project" else sorted(set(parts) - _HONORIFICS))
 
     @cached_property

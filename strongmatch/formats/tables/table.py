@@ -11,7 +11,7 @@ from strongmatch.formats.grids.grid import Grid, Row
 from strongmatch.formats.reading import Origin, quoted
 from strongmatch.formats.tables.meanings import NOUNS, NUMBERS
 
-_SAMPLE = 50
+_SAMPLE, _WIDE = 50, 16
 _NO_ENTRY = re.compile(
     r"(?P<total>((grand |sub)?totals?|sum|summe|gesamt|average|mean|count):?$)"
     r"|(?P<capacities>(capacity|places|seats|quota|max(imum|\.)? (no\.? of )?students)$)"
@@ -79,11 +79,14 @@ class Table:
         headings = joined(*(top.get(row, []) for row in header)) if header else []
         self.skipped: list[Row] = []
         rows = self._entries(grid.rows[sum(row <= header[-1] for row in top) :], headings)
-        width = max(len(headings), max((len(cells) for _, cells in rows), default=0))
+        body = [cells for _, cells in rows]
+        width = max(len(headings), max(map(len, body), default=0))
         self.origin.log.count_cells(width * len(rows), self.origin)
         self.headed_width = len(headings) if header else width
         self.row_numbers = [row_number for row_number, _ in rows]
-        cells: list[Sequence[str]] = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))
+        # Zipping makes an iterator for each row, which in a tall table keeps the garbage collector busy.
+        tall = (tuple([row[at] if at < len(row) else "" for row in body]) for at in range(width))
+        cells: list[Sequence[str]] = list(tall if width < _WIDE else zip_longest(*body, fillvalue=""))
         cells += [("",) * len(rows)] * (width - len(cells))
         headings = headings + [""] * (width - len(headings))
         self.columns = [Column(position, *pair) for position, pair in enumerate(zip(headings, cells, strict=True))]
