@@ -51,7 +51,10 @@ def test_unknown_words_are_doubted_where_the_seats_are_too_few_or_the_heading_as
     assert warned(read_loose(students=ONE_STUDENT, projects=asked)) == {"unread_capacity"}
 
 
-@pytest.mark.parametrize("cells", [["Individual"] * 3, ["Pair programming", "Single cells", "Group theory"]])
+@pytest.mark.parametrize(
+    "cells",
+    [["Individual"] * 3, ["Single", "Double", "One or two"], ["Pair programming", "Single cells", "Group theory"]],
+)
 def test_words_that_change_no_capacity_raise_no_doubt(cells):
     reading = read_loose(students=ONE_STUDENT, projects=projects("Type", cells))
     assert (seats(reading), warned(reading)) == ([1, 1, 1], set())

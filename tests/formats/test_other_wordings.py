@@ -192,6 +192,11 @@ def test_a_reference_that_counts_the_responses_is_no_id(time):
     assert lists(read(students=form)) == WANTED
 
 
+def test_namesakes_keep_their_coded_ids():
+    form = table("Timestamp,ID,Name,Choice 1", TIMES[:3], ["S001", "S002", "S003"], ["Wu", "Ek", "Wu"], ["P1"] * 3)
+    assert list(lists(read(students=form))) == ["S001", "S002", "S003"]
+
+
 def test_a_draft_replaces_no_answer():
     form = choices(",Timestamp,Status", TIMES, ["Completed"] * 6) + "Ida Ek,P2,,2026-03-03 10:00,Draft\n"
     assert lists(read(students=form)) == WANTED

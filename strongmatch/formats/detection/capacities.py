@@ -24,6 +24,7 @@ _SIZES = {
     )
     for word in names.split()
 }
+_BARE_COUNTS = {"one", "two", "three", "four", "five", "six", "single", "double", "triple", "or"}
 _GROUPS = {"group", "team", "gruppe", "gruppenarbeit", "groupe", "equipe", "grupo", "equipo"}
 _FILLERS = {
     "a",
@@ -72,7 +73,8 @@ def propose_capacity_by_cells(guess: Guess, known: Known) -> None:
 
 def _propose_sizes(guess: Guess) -> None:
     """ "Group" gives no number, so a column that has it is only doubted."""
-    columns = [column for column in guess.free()[:50] if _holds_sizes(column)]
+    asked = guess.has("capacity")
+    columns = [one for one in guess.free()[:50] if _holds_sizes(one) and (one in asked or not _may_count_anything(one))]
     for column in columns:
         sizes = {_size(cell) or amount(cell) for cell in set(column.sample)}
         if len(columns) > 1 or None in sizes:
@@ -81,6 +83,11 @@ def _propose_sizes(guess: Guess) -> None:
         elif sizes != {1}:
             column.means = "capacity"
             doubt([column], "guessed_column", "A column was taken for the capacities, as its words are sizes of teams.")
+
+
+def _may_count_anything(column: Column) -> bool:
+    """ "One" and "Double" may as well be terms or credits."""
+    return all(word in _BARE_COUNTS or word.isdigit() for cell in column.sample for word in words(cell[:100]))
 
 
 def _has_few_wordings(column: Column) -> bool:

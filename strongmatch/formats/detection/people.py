@@ -72,7 +72,8 @@ def _numbers_the_responses(guess: Guess, column: Column, noun: str, unlike: Regi
     if noun != "student" or not others or is_distinct(list(map(folded, filter(None, others[-1].cells)))):
         return False
     last = number(column.cells[-1]) or 0
-    is_a_counter = is_a_form and last < _MOST_RESPONSES and counts_upwards(column)
+    is_a_code = not column.holds_numbers and "id" in column.heading.lower()  # as the students' own S001, S002 are
+    is_a_counter = is_a_form and not is_a_code and last < _MOST_RESPONSES and counts_upwards(column)
     if is_a_counter:
         doubt([column], "doubtful_id", "A column seems to number the responses, so it was not taken for the id.", noun)
     elif is_a_form or (counts_upwards(column) and 0 < last <= 3 * len(column.cells)):
