@@ -242,8 +242,9 @@ class Engine:
                 break
             self._clock.tick()
             before = walker.score[: place + 1]
-            # A timid walk drifts on the later levels, so every third step makes that good.
-            depth = len(self._levels) if is_timid and step % 3 == 2 else place + 1
+            # A timid walk drifts on the later levels, and every third step mends that. Extra seats need the drift.
+            mends = is_timid and step % 3 == 2 and not problem.pairs.extra_seats
+            depth = len(self._levels) if mends else place + 1
             bold = step % 3 > 0 and not is_timid
             walker = self._walk.step(walker, depth, bold=bold, loosest=patience < inf and idle == 0)
             standing.consider(walker)
