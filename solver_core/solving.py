@@ -52,6 +52,8 @@ def solve(cohort: Cohort, on_progress: Callable[[Progress], object] | None = Non
     >>> solve(Cohort.from_dict(document)).matching
     {'ada': 'q', 'ben': 'p'}
     """
+    if on_progress and not callable(on_progress):
+        raise TypeError('`on_progress` must be a function. Options are keywords, as in `stability="weak"`.')
     return _Solve(cohort, Options(**options), on_progress).run()
 
 

@@ -106,6 +106,9 @@ class Cohort:
 
 def tables_of(cohort: Cohort) -> Tables:
     """For the rest of this package. The tables are no part of a cohort's public surface."""
+    if not isinstance(cohort, Cohort):
+        advice = "Use `Cohort.from_dict(document)`, or `read_cohort(files).cohort`."
+        raise TypeError(f"The cohort must be a Cohort, not a {type(cohort).__name__}. {advice}")
     return cohort._tables
 
 

@@ -131,5 +131,12 @@ def test_a_bad_option_is_refused_by_name(name, value):
         Options(**{name: value})
 
 
+def test_a_document_is_no_cohort_and_options_are_no_callback():
+    with pytest.raises(TypeError, match=r"not a dict\. Use `Cohort\.from_dict"):
+        solve(random_cohort(5))
+    with pytest.raises(TypeError, match="Options are keywords"):
+        solve(Cohort.from_dict(random_cohort(5)), Options(seed=1))
+
+
 def test_the_example_in_the_docstring_runs():
     assert doctest.testmod(solving) == (0, 2)
