@@ -62,7 +62,8 @@ def measure(page: Page, service: Any, ranks: int) -> list[str]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serve(folder) as service, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
+        paths = map(shutil.which, ("chromium", "google-chrome", "chromium-headless-shell"))
+        browser = playwright.chromium.launch(executable_path=next(filter(None, paths), None))
         page = browser.new_page()
         service.wait(service.submit(department(4)))  # The worker's first job pays for its imports.
         rows = ([name, *measure(page, service, ranks)] for name, ranks in _RANKINGS.items())

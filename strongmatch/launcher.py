@@ -4,6 +4,7 @@ Those two are namespace packages, so an application's own come first on import. 
 ours instead, and gets them from beside this package. Nothing in the library imports this module.
 """
 
+import os
 import runpy
 import sys
 from importlib import import_module
@@ -16,7 +17,7 @@ _SHARED_NAMES = ("services", "workers")
 
 def main() -> None:
     """The `strongmatch` command."""
-    _claim_shared_names()
+    _prepare()
     import_module("services.cli.main").main(prog_name="strongmatch")
 
 
@@ -26,7 +27,9 @@ def command(module: str, *arguments: str) -> list[str]:
     return [sys.executable, "-P", "-m", "strongmatch.launcher", module, *arguments]
 
 
-def _claim_shared_names() -> None:
+def _prepare() -> None:
+    # Importing numpy would start a busy thread on each core, for linear algebra that nothing here does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name in _SHARED_NAMES:
         spec = ModuleSpec(name, loader=None, is_package=True)
         spec.submodule_search_locations = [str(Path(__file__).resolve().parents[1] / name)]
@@ -34,5 +37,5 @@ def _claim_shared_names() -> None:
 
 
 if __name__ == "__main__":
-    _claim_shared_names()
+    _prepare()
     runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)

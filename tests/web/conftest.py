@@ -8,6 +8,8 @@ import pytest
 
 from tests.e2e import harness
 
+# The headless shell is Chromium without its user interface, and takes little over half the processor time.
+_BROWSERS = ("chromium-headless-shell", "chromium", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # With no screen, an emulated GPU and turning spinners only cost processor time.
 _THRIFTY = ["--disable-gpu", "--force-prefers-reduced-motion"]
@@ -25,7 +27,7 @@ def browser():
         _no_browser("playwright is not installed")
     expect.set_options(timeout=1000 * harness.PATIENCE)
     with sync_playwright() as playwright:
-        paths = [*map(shutil.which, ("chromium", "google-chrome")), playwright.chromium.executable_path]
+        paths = [*map(shutil.which, _BROWSERS), playwright.chromium.executable_path]
         path = next((path for path in paths if path and Path(path).exists()), None)
         if path is None:
             _no_browser("Chromium is not installed")
