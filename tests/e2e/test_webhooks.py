@@ -111,7 +111,7 @@ def test_one_key_s_hanging_calls_delay_no_other_key_s(tmp_path):
         greedy, other = (create_key(service.data_dir) for _ in range(2))
         # A call that does not verify is answered at once.
         hanging = [Receiver(greedy["webhook_secret"], lambda call: released.wait() and 200) for _ in range(4)]
-        urls = [f"{stack.enter_context(receiver).url}/{path}" for receiver in hanging for path in "abc"]
+        urls = [f"{receiver.url}/{path}" for receiver in map(stack.enter_context, hanging) for path in "abc"]
         stack.callback(released.set)
         service.http.key = greedy["key"]
         service.http.submit_batch([{"cohort": contest("a"), "webhook": {"url": url}} for url in urls * 9])
