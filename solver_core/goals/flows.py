@@ -9,7 +9,7 @@ from solver_core.apart import Apart, Task
 from solver_core.arrays import Ints, offsets, stable_order
 
 _MOST_ARCS_IN_PROCESS = 80_000
-"""A flow on this many arcs takes under half a second."""
+"""A flow on this many arcs takes under half a second, unless it is known to be slow."""
 _LARGEST_POTENTIAL = 2**61
 
 
@@ -23,10 +23,10 @@ class Flow(Task[Ints]):
     supply: Ints
     costs: Sequence[Ints]
 
-    def solved(self, apart: Apart) -> Ints | None:
+    def solved(self, apart: Apart, *, is_slow: bool = False) -> Ints | None:
         """The flow that is cheapest by the first cost, then by the second, and so on. None if there is no flow."""
         found: list[Ints] = []
-        if len(self.tail) > _MOST_ARCS_IN_PROCESS:
+        if is_slow or len(self.tail) > _MOST_ARCS_IN_PROCESS:
             found.extend(apart.run(self))
         else:
             self.run(found.append)
@@ -49,6 +49,33 @@ class Flow(Task[Ints]):
             np.subtract.at(supply, tail[fixed], carried[fixed])
             np.add.at(supply, head[fixed], carried[fixed])
             free = free[~fixed]
+
+
+@dataclass
+class RationedFlow(Flow):
+    """The first cost is least where the `exits`, which lead to `end`, carry least. The answer has one arc too many.
+
+    A maximum flow says how little they can carry, and that limit replaces the cost. As a large weight, it would make
+    the flow take twice as long, and far longer on a chain.
+    """
+
+    exits: slice
+    end: int
+
+    def run(self, report: Callable[[Ints], None]) -> None:
+        hub, head = len(self.supply), np.append(self.head, self.end)
+        head[self.exits] = hub
+        capacity = np.append(self.capacity, self.supply.clip(0).sum() - self._most_without_exits())
+        costs = [np.append(cost, 0) for cost in self.costs[1:]]
+        Flow(np.append(self.tail, hub), head, capacity, np.append(self.supply, 0), costs).run(report)
+
+    def _most_without_exits(self) -> int:
+        source, sink, ends = len(self.supply), len(self.supply) + 1, np.flatnonzero(self.supply)
+        tail = np.concatenate([self.tail, np.where(self.supply[ends] > 0, source, ends)])
+        head = np.concatenate([self.head, np.where(self.supply[ends] > 0, ends, sink)])
+        capacity = np.concatenate([self.capacity, np.abs(self.supply[ends])])
+        capacity[self.exits] = 0
+        return maximum_flow(tail, head, capacity, source, sink)
 
 
 def _weighted(waiting: list[Ints], free: Ints, nodes: int) -> Ints:

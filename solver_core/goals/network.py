@@ -2,15 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from solver_core.apart import Apart
 from solver_core.arrays import Flags, Ints, starts_of_runs
-from solver_core.goals.flows import Flow
+from solver_core.goals.flows import Flow, RationedFlow
 from solver_core.goals.problem import Problem
 from solver_core.levels import Level
 from solver_core.pairs import NONE
+
+_MOST_ARCS_TO_PRICE_PLACES = 8000
+"""In a smaller flow, one more cost is cheaper than a maximum flow."""
+_LONG_CHAIN, _PAIRS_FOR_A_CHAIN = 500, 15_000
+"""With fewer pairs, even a chain's flow takes under a second."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,22 @@ class Network:
         self.work = 0
         """The arcs of every flow so far, and an allowance for choosing them from all the pairs."""
 
+    @cached_property
+    def is_long_chain(self) -> bool:
+        """Hundreds of lecturers lie between some student and another. A flow's time then grows as the square."""
+        pairs = self._problem.pairs
+        if pairs.count < _PAIRS_FOR_A_CHAIN:
+            return False
+        lecturers = np.zeros(pairs.nodes, dtype=bool)
+        students = np.arange(pairs.students) == pairs.student[0]
+        for _ in range(_LONG_CHAIN):
+            reached = np.count_nonzero(students)
+            lecturers[pairs.lecturer[students[pairs.student]]] = True
+            students[pairs.student[lecturers[pairs.lecturer]]] = True
+            if np.count_nonzero(students) == reached:
+                return False
+        return True
+
     def free_terms(self, usable: Flags) -> Terms:
         pairs = self._problem.pairs
         return Terms(usable.copy(), np.zeros(pairs.students, dtype=bool), np.zeros(pairs.nodes, dtype=np.int64))
@@ -103,8 +125,11 @@ class Network:
         ]
         costs.append(self._cost(terms.prices.get(None), some, optional))
         self.work += len(tail) + pairs.count // 4
-        flow = Flow(number[tail], number[head], capacity, supply[in_use], costs).solved(self._apart)
-        if flow is None:
+        graph = number[tail], number[head], capacity, supply[in_use], costs
+        is_rationed = len(tail) > _MOST_ARCS_TO_PRICE_PLACES and levels[0].goal == "placed"
+        exits = slice(len(some), len(some) + len(optional))
+        task = RationedFlow(*graph, exits, number[self._end]) if is_rationed else Flow(*graph)
+        if (flow := task.solved(self._apart, is_slow=self.is_long_chain)) is None:
             return None
         held = np.concatenate([settled, some[flow[: len(some)] > 0]])
         seats[pairs.student[held]] = held

@@ -17,6 +17,8 @@ _PROTECTED, _SACRIFICED = 0.2, 0.03
 """In a bold step, the shares of complainers who are to be satisfied, and of the others who may be let down."""
 _MOST_PARTS = 24
 _NOISE = 4
+_STAYING = 0.02
+"""The share of students who keep their place in each step on a long chain, and so cut it into short ones."""
 
 
 class Walk:
@@ -27,6 +29,8 @@ class Walk:
         """The flow's answer, on the first `depth` levels. Only a `bold` one can be worse, or unsound."""
         problem, pairs, rng = self._problem, self._problem.pairs, self._rng
         terms, levels = self._network.free_terms(self._allowed), problem.levels[:depth]
+        if self._network.is_long_chain:
+            self._cut_the_chain(allocation, terms)
         not_running = None
         if problem.closures.exist:
             swaps = bold and (rng.random() < 0.7 or not (problem.stable or any(level.complaints for level in levels)))
@@ -68,6 +72,12 @@ class Walk:
             if is_no_worse(partly := Allocation(self._problem, seats)):
                 allocation = partly
         return allocation
+
+    def _cut_the_chain(self, allocation: Allocation, terms: Terms) -> None:
+        pairs = self._problem.pairs
+        stays = self._rng.random(pairs.students) < _STAYING
+        terms.usable &= ~stays[pairs.student] | (allocation.seats[pairs.student] == np.arange(pairs.count))
+        terms.must_place |= stays & (allocation.seats != NONE)
 
     def _let_in(self, allocation: Allocation, cutoffs: Cutoffs) -> None:
         """Lift the cutoffs that keep one student from one wish, for preference a student who has no project."""

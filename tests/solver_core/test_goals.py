@@ -6,10 +6,12 @@ from itertools import permutations
 
 import pytest
 
+from benchmarks.shapes import chain_of_rounds
 from solver_core import Cohort, EndSearch, Options, random_cohort, solve
 from solver_core.audit.verify import VerificationError
-from solver_core.goals import flows, leftovers
+from solver_core.goals import flows, leftovers, network
 from solver_core.goals.problem import Allocation
+from solver_core.goals.walk import Walk
 from solver_core.options import GOALS
 from tests.solver_core.cohorts import SHARED, department, placed, ruled_cohort, shuffled
 from tests.solver_core.goals_agreement import agree, agree_on_best, agree_on_summary, random_options
@@ -79,6 +81,26 @@ def test_the_default_is_good_in_a_department(name, least, total, complaints):
     stable, everybody = values(solved(department(name))), values(solved(department(name), stability="none"))
     assert (-stable["placed"], stable["total_choice"]) <= (-least, total)
     assert everybody["placed"] == int(name[:3]) and everybody["complaints"] <= complaints
+
+
+def test_a_limit_on_the_unplaced_is_as_good_as_a_price(monkeypatch):
+    def best(most_arcs):
+        monkeypatch.setattr(network, "_MOST_ARCS_TO_PRICE_PLACES", most_arcs)
+        return [values(solved(document, stability="none", goals=["generous"])) for document in documents]
+
+    documents = [random_cohort(200, choices=3, student_ties=0.3, popularity=9, seed=seed) for seed in range(10)]
+    assert best(10**9) == best(0)
+    for seed in range(100):
+        agree(seed)
+
+
+def test_a_long_chain_is_told_from_a_department_and_improved_in_pieces(monkeypatch):
+    cuts, cut = [], Walk._cut_the_chain
+    monkeypatch.setattr(Walk, "_cut_the_chain", lambda *arguments: cuts.append(cut(*arguments)))
+    solved(random_cohort(2000, lecturer_ties=0.1), stability="weak")
+    assert not cuts
+    found = values(solved(chain_of_rounds(9000), stability="weak"))
+    assert cuts and found["placed"] == 9000 and found["total_choice"] < 15_300  # The best is about 15,000.
 
 
 def test_where_lecturers_rank_nobody_the_default_is_proved():
