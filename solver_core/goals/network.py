@@ -16,7 +16,7 @@ from solver_core.pairs import NONE
 _MOST_ARCS_TO_PRICE_PLACES = 8000
 """In a smaller flow, one more cost is cheaper than a maximum flow."""
 _LONG_CHAIN, _PAIRS_FOR_A_CHAIN = 500, 15_000
-"""With fewer pairs, even a chain's flow takes under a second."""
+"""With fewer pairs, even a chain's flow takes only about a second."""
 
 
 @dataclass(frozen=True)
